@@ -1,0 +1,44 @@
+/** For each folder, the folders it may import from. Imports point one way: down this list. */
+const mayImport = {
+  'server/commands': ['server/', 'db/'],
+  'server/web': ['server/(monitor|alarms|report|config|sources|pipeline|optics|stats|telemetry)/', 'db/'],
+  'server/monitor': ['server/(alarms|report|config|sources|pipeline|optics|stats|telemetry)/', 'db/'],
+  'server/config': ['server/(alarms|sources|pipeline|optics|telemetry)/'],
+  'server/report': ['server/(pipeline|optics|stats|telemetry)/'],
+  'server/alarms': ['server/(pipeline|stats|telemetry)/', 'db/'],
+  'server/sources': ['server/(optics|stats|telemetry)/', 'db/'],
+  'server/pipeline': ['server/(optics|stats|telemetry)/'],
+  'server/optics': ['server/stats/'],
+  'server/stats': [],
+  'server/telemetry': [],
+  db: [],
+};
+
+const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
+
+module.exports = {
+  forbidden: [
+    ...Object.entries(mayImport).map(([folder, allowed]) =>
+      forbid(
+        `layer-${folder.split('/').at(-1)}`,
+        { path: `^${folder}/` },
+        { path: '^(server|client|db)/', pathNot: [folder, ...allowed].map((path) => `^${path}`) },
+      ),
+    ),
+    forbid('pure-folders-do-no-io', { path: '^server/(stats|optics|pipeline)/' }, { dependencyTypes: ['core'] }),
+    forbid('sql-stays-in-db', { pathNot: '^db/' }, { path: 'node_modules/better-sqlite3' }),
+    forbid('server-ignores-client', { path: '^server/' }, { path: '^client/' }),
+    forbid(
+      'client-takes-types-and-pure-code',
+      { path: '^client/' },
+      { path: '^(server|db)/', pathNot: '^server/(stats|optics)/', dependencyTypesNot: ['type-only'] },
+    ),
+    forbid('no-cycles', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+    forbid('resolvable', {}, { couldNotResolve: true }),
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    tsPreCompilationDeps: true,
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'node', 'default', 'types'] },
+  },
+};

@@ -1,0 +1,63 @@
+import { z } from 'zod';
+
+export const MAX_FRAME_BYTES = 4 * 1024 * 1024;
+export const MAX_FRAME_SAMPLES = 100_000;
+export const MAX_RATE_HZ = 1_000_000;
+
+export const linkName = z
+  .string()
+  .regex(/^[A-Za-z0-9][\w-]{0,63}$/, 'a link name is up to 64 letters, digits, "-" and "_"');
+
+const time = z.union([z.number(), z.string()], 'must be Unix milliseconds or an ISO 8601 time');
+const gainTag = z.union([z.string(), z.number()], 'must be the name of a gain').nullish();
+const reading = z.union([z.number(), z.literal('over')], 'must be a finite number, or "over"');
+const quadrants = z.array(z.number('must be a finite number')).length(4, 'must hold four numbers');
+
+export const sampleSchema = z.object(
+  {
+    t: time.describe('Unix milliseconds or ISO 8601'),
+    v: reading.optional().describe('Volts; the sum of q when left out'),
+    gain: gainTag,
+    q: quadrants.optional().describe('Quadrant volts: upper right, upper left, lower left, lower right'),
+  },
+  'must be an object such as {"t": 816580800000, "v": 1.21}',
+);
+
+const envelope = z.object({
+  id: z.union([z.number(), z.string().max(200)]).nullish(),
+  link: z.string(),
+  gain: gainTag.describe('The gain of every sample that names none'),
+  simulated: z.boolean().optional(),
+});
+
+export const rowFrameSchema = envelope.extend({ samples: z.array(sampleSchema).max(MAX_FRAME_SAMPLES) });
+
+export const columnFrameSchema = envelope.extend({
+  t0: time,
+  rateHz: z.number().positive().max(MAX_RATE_HZ),
+  v: z.array(reading).max(MAX_FRAME_SAMPLES).optional(),
+  q: z.array(quadrants).max(MAX_FRAME_SAMPLES).optional(),
+});
+
+const frameId = z.union([z.number(), z.string()]).nullable();
+
+export const ackSchema = z.object({
+  type: z.literal('ack'),
+  id: frameId,
+  stored: z.int(),
+  duplicates: z.int(),
+  rejected: z.array(z.object({ index: z.int(), reason: z.string() })),
+});
+
+export const refusalSchema = z.object({
+  type: z.literal('error'),
+  id: frameId,
+  message: z.string(),
+  retry: z.boolean().describe('True when the fault is the server’s, and the same frame should be sent again'),
+});
+
+export type WireSample = z.infer<typeof sampleSchema>;
+export type Frame = z.infer<typeof rowFrameSchema> | z.infer<typeof columnFrameSchema>;
+export type Ack = z.infer<typeof ackSchema>;
+export type Refusal = z.infer<typeof refusalSchema>;
+export type Reply = Ack | Refusal;
