@@ -46,13 +46,12 @@ describe('the simulator', () => {
     expect(new Set(simulated)).toEqual(new Set([1]));
   });
 
-  it('has the median and about the log-variance of the GOLD pass', () => {
-    const scenario = scenarios.steady;
-    expect(median(simulator({ scenario }).next(200_000).v)).toBeCloseTo(1.81, 1);
-    expect(variance(simulator({ scenario: loud, detector: railless }).next(200_000).v.map(Math.log))).toBeCloseTo(
-      0.49,
-      1,
-    );
+  it('has the lognormal median and log-variance of the GOLD pass', () => {
+    const detector = { ...gold, saturationV: undefined };
+    const scenario = { ...scenarios.steady, meanPowerNw: 4.45 / 2 / 0.22, noiseV: 0 };
+    const logs = simulator({ detector, scenario }).next(200_000).v.map(Math.log);
+    expect(Math.exp(mean(logs))).toBeCloseTo(1.81, 1);
+    expect(variance(logs)).toBeCloseTo(0.49, 1);
   });
 
   // Normalised SD from the closed-form moments ⟨I²⟩⟨S²⟩/⟨I⟩² of the GOLD link.
@@ -121,7 +120,7 @@ describe('the simulator', () => {
     const detector = { gainsVPerNw: { a: 1e-4, b: 1e-3 }, defaultGain: 'b', darkOffsetV: 1, saturationV: 9.00004 };
     const { v, gain } = simulator({ detector, scenario: scenarios.steady }).next(50_000);
     expect(gain[0]).toBe('b');
-    expect(median(v)).toBeCloseTo(1 + 4 * 0.83, 1);
+    expect(median(v)).toBeCloseTo(1 + 4 * (1.875 / 2.225), 1);
     expect(Math.max(...v)).toBe(9.0001);
   });
 });
