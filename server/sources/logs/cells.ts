@@ -1,0 +1,65 @@
+import { AmbiguityError, type DecimalMark, quote } from './options.ts';
+import { splitStamp } from './time/stamps.ts';
+import { knownUnit } from './units.ts';
+
+const NUMBER = {
+  point: /^[+-]?(?:\d+\.?\d*|\.\d+|[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?)(?:e[+-]?\d+)?$/i,
+  comma: /^[+-]?(?:\d+,?\d*|,\d+|[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d*)?)(?:e[+-]?\d+)?$/i,
+};
+const OVER = /^\+?(?:over(?:[ _-]?(?:range|load|flow))?|ovl?d?|ovr|o\.?l|sat(?:urated)?|inf(?:inity)?|∞)$/i;
+const MISSING = /^(?:[+-]?nan|n\/?a|null|none|-+|#[a-z/0]+[!?]?|under(?:[ _-]?range)?|-(?:over|ol|inf(?:inity)?|∞))$/i;
+
+export const isOverRange = (cell: string): boolean => OVER.test(cell);
+export const isMissing = (cell: string): boolean => cell === '' || MISSING.test(cell);
+
+/** NaN unless the whole cell is a finite decimal number. */
+export function parseNumber(cell: string, mark: DecimalMark): number {
+  if (mark === 'point' && cell !== '') {
+    const value = Number(cell);
+    // Number also takes 0x1f, 0o17 and 0b11, whose second character is a letter.
+    if (Number.isFinite(value) && !(cell.charCodeAt(1) > 64)) return value;
+  }
+  const text = NUMBER[mark].test(cell) ? cell : cell.normalize('NFKC').replaceAll('−', '-');
+  if (!NUMBER[mark].test(text)) return Number.NaN;
+  const value = Number(mark === 'point' ? text.replace(/[,' ]/g, '') : text.replace(/[.' ]/g, '').replace(',', '.'));
+  return Number.isFinite(value) ? value : Number.NaN;
+}
+
+/** The two parts of a cell such as `1.5 mW`. */
+export function splitQuantity(cell: string): { digits: string; unit: string } | undefined {
+  const [, digits, suffix] = /^(.{0,40}\d) ?(\p{L}{1,12})$/u.exec(cell) ?? [];
+  const unit = suffix && knownUnit(suffix);
+  return digits && unit ? { digits, unit } : undefined;
+}
+
+const digitsOf = (cell: string) => splitQuantity(cell)?.digits ?? cell;
+const reads = (digits: string, mark: DecimalMark) => !Number.isNaN(parseNumber(digits, mark));
+
+/** A `marker` stands where a number would: `Over`, `NaN`. */
+export type CellKind = 'empty' | 'number' | 'marker' | 'time' | 'text';
+
+export function kindOf(cell = ''): CellKind {
+  if (cell === '') return 'empty';
+  if (cell.length > 60) return 'text';
+  if (reads(cell, 'point') || reads(digitsOf(cell), 'point') || reads(digitsOf(cell), 'comma')) return 'number';
+  if (OVER.test(cell) || MISSING.test(cell)) return 'marker';
+  return splitStamp(cell) ? 'time' : 'text';
+}
+
+/** The mark that reads more of these cells than the other does. */
+export function evidentMark(cells: string[]): DecimalMark | undefined {
+  const lead = cells.map(digitsOf).reduce((sum, cell) => sum + +reads(cell, 'point') - +reads(cell, 'comma'), 0);
+  if (lead === 0) return undefined;
+  return lead > 0 ? 'point' : 'comma';
+}
+
+/** The decimal mark of one column. `usual` is what the rest of the file suggests. */
+export function decimalMarkOf(cells: string[], usual: DecimalMark | undefined): DecimalMark {
+  const evident = evidentMark(cells);
+  if (evident) return evident;
+  const doubtful = cells.map(digitsOf).find((cell) => /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/.test(cell));
+  if (doubtful === undefined) return usual ?? 'point';
+  const written = doubtful.includes(',') ? 'comma' : 'point';
+  if (written === (usual ?? 'point')) return written;
+  throw new AmbiguityError(`${quote(doubtful)} may hold decimals or thousands`, 'decimal', ['point', 'comma']);
+}

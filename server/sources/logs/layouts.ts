@@ -1,0 +1,104 @@
+import { evidentMark, parseNumber, splitQuantity } from './cells.ts';
+import type { Header } from './header.ts';
+import type { DateOrder } from './options.ts';
+import { unitIn } from './titles.ts';
+import { knownUnit } from './units.ts';
+
+/** What a file says about itself outside its table. */
+export interface Layout {
+  name: string;
+  /** The time between rows, and of the first, for a file that has no time column. */
+  intervalS?: number;
+  originS?: number;
+  timeUnit?: string;
+  dateOrder?: DateOrder;
+  /** One for each channel, or one for all. */
+  valueUnits: string[];
+  channelNames: string[];
+}
+
+interface Instrument {
+  name: string;
+  /** Matches the top of the file, with tabs between its cells. */
+  mark: RegExp;
+  describe?: (header: Header, top: string) => Partial<Layout>;
+}
+
+const SECONDS_IN: Record<string, number> = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9 };
+/** Settings beside the data fill no more rows than this. */
+const SETTINGS_ROWS = 30;
+
+function secondsIn(cell = ''): number | undefined {
+  const { digits, unit } = splitQuantity(cell) ?? { digits: cell, unit: 's' };
+  const seconds = parseNumber(digits, evidentMark([digits]) ?? 'point') * (SECONDS_IN[unit] ?? Number.NaN);
+  return Number.isNaN(seconds) ? undefined : seconds;
+}
+
+/** The values that follow a setting's name, wherever it stands: one a channel, on one row or on several. */
+function setting(top: string, names: string): string[] {
+  const pattern = new RegExp(`(?:^|\t)[;#% ]*(?:${names}) ?[:=\t,][\t ]*([^\t\n]+)`, 'gim');
+  return [...top.matchAll(pattern)].map((match) => match[1]!.trim());
+}
+
+/** The cells after a setting's name, in a header that has a column for each channel. */
+const settingRow = ({ preamble }: Header, name: RegExp) =>
+  preamble.findLast(({ cells }) => name.test(cells[0]!))?.cells.filter((cell) => cell !== '' && !name.test(cell));
+
+const INSTRUMENTS: Instrument[] = [
+  { name: 'LabVIEW measurement file', mark: /^LabVIEW Measurement/i, describe: () => ({ timeUnit: 's' }) },
+  { name: 'Campbell Scientific TOA5', mark: /^TOA5\t/i },
+  { name: 'Ophir StarLab', mark: /StarLab|First Pulse Arrived/i, describe: () => ({ timeUnit: 's' }) },
+  { name: 'Moku', mark: /^[%#] ?Moku/i },
+  { name: 'Thorlabs Optical Power Monitor', mark: /Powermeter serial number|Time of day \(hh/i },
+  {
+    name: 'Thorlabs power meter',
+    mark: /^PM\d+\w*\s+SN:/i,
+    // The program follows Windows' regional settings, and those with AM and PM put the month first.
+    describe: (_, top) => (/\d [AP]M\b/i.test(top) ? { dateOrder: 'mdy' } : {}),
+  },
+  {
+    name: 'Rigol oscilloscope',
+    mark: /\tStart\tIncrement/i,
+    describe: ({ titles, units }) => {
+      const under = (name: string) => secondsIn(units[titles.findIndex((title) => title.toLowerCase() === name)]);
+      return { originS: under('start'), intervalS: under('increment') };
+    },
+  },
+  { name: 'Rigol oscilloscope', mark: /\ttInc ?=/i },
+  { name: 'Keysight oscilloscope', mark: /^x-axis\t|^XOrg:?\t/im, describe: () => ({ timeUnit: 's' }) },
+  { name: 'LeCroy oscilloscope', mark: /^LECROY/i, describe: () => ({ timeUnit: 's' }) },
+  {
+    name: 'Tektronix oscilloscope',
+    mark: /^(?:Record Length\t[^\t\n]+\t[^\t\n]*\t[-+\d]|Model\t(?:TBS|TDS|[MD][SPD]O))/im,
+    describe: (_, top) => ({ timeUnit: 's', channelNames: setting(top, 'Source') }),
+  },
+  { name: 'PicoScope', mark: /^[^\t\n]+\t(?:Channel|Kanal|Canal|Voie|Canale) [A-H]\b.*\n\(/i },
+];
+
+function commonSettings(header: Header, top: string): Omit<Layout, 'name'> {
+  const units = 'Vertical Units?|Y_Unit_Label|Y ?Units?|Units?';
+  const listed = setting(top, units);
+  const inColumns = listed.length === 1 ? settingRow(header, new RegExp(`^(?:${units}):?$`, 'i')) : undefined;
+  const [timeUnit] = setting(top, 'Horizontal Units?|X ?Units?');
+  return {
+    intervalS: secondsIn(setting(top, 'Sampl(?:e|ing) (?:Interval|Period)|Delta_X|XInc|tInc')[0]),
+    originS: secondsIn(setting(top, 'X0|XOrg|t0')[0]),
+    timeUnit: timeUnit && (knownUnit(timeUnit) ?? timeUnit),
+    valueUnits: (inColumns ?? listed).map((cell) => unitIn(cell) ?? ''),
+    channelNames: [],
+  };
+}
+
+export function describeLayout(header: Header, plainName: string): Layout {
+  const rows = [...header.preamble, ...header.data.slice(0, SETTINGS_ROWS)];
+  const textOf = (list: typeof rows) => list.map(({ cells }) => cells.join('\t').slice(0, 2000)).join('\n');
+  const top = textOf(rows);
+  const instrument = INSTRUMENTS.find(({ mark }) => mark.test(top));
+  const settings = commonSettings(header, header.titles.length > 0 && !instrument ? textOf(aboveTitles(header)) : top);
+  const own = instrument?.describe?.(header, top);
+  return { name: instrument?.name ?? plainName, ...settings, ...own, timeUnit: settings.timeUnit ?? own?.timeUnit };
+}
+
+/** A column titled `unit` must not pass for a setting. */
+const aboveTitles = ({ preamble, titles }: Header) =>
+  preamble.filter(({ cells }) => cells.slice(1).join() !== titles.slice(1).join());

@@ -1,0 +1,163 @@
+import { InputError } from '../../telemetry/errors.ts';
+import { evidentMark, parseNumber } from './cells.ts';
+import type { Column, Survey } from './columns.ts';
+import { AmbiguityError, type OptionName, quote, type ReadOptions } from './options.ts';
+import { most } from './table/row.ts';
+import { isSpanUnit } from './time/numeric.ts';
+import { splitStamp } from './time/stamps.ts';
+import * as titles from './titles.ts';
+import { isSignalUnit, knownUnit } from './units.ts';
+
+/** What each column is for. */
+export interface Roles {
+  /** None, one, or a date and a time of day. */
+  time: Column[];
+  /** Absent when the value is the sum of the quadrants. */
+  value?: Column;
+  quadrants?: Column[];
+  gain?: Column;
+  unit?: Column;
+  source?: Column;
+}
+
+const fold = (name: string) => name.normalize('NFKC').toLowerCase().replace(/\s+/g, '');
+
+/** How to name each of these columns in an option. */
+export const choicesOf = (some: Column[], all: Column[]): string[] =>
+  some.map(({ name, title, index }) => {
+    const isUnique = (text: string) => all.filter((c) => [c.name, c.title].map(fold).includes(fold(text))).length === 1;
+    return [name, title].find((text) => text !== '' && isUnique(text)) ?? `#${index + 1}`;
+  });
+
+function findColumn(columns: Column[], wanted: string, option: OptionName): Column {
+  const spellings: ((column: Column) => string)[] = [
+    ({ index }) => `#${index + 1}`,
+    ({ title }) => title,
+    ({ name }) => name,
+    ({ name, unit }) => `${name}(${unit})`,
+    ({ name }) => titles.stemOf(name),
+  ];
+  for (const spell of spellings) {
+    const found = columns.filter((column) => fold(spell(column)) === fold(wanted));
+    if (found.length === 1) return found[0]!;
+    if (found.length > 1) {
+      throw new AmbiguityError(`several columns are named ${quote(wanted)}`, option, choicesOf(found, columns));
+    }
+  }
+  const filled = columns.filter(({ kind }) => kind !== 'empty');
+  throw new AmbiguityError(`there is no column ${quote(wanted)}`, option, choicesOf(filled, columns));
+}
+
+function numbersIn({ cells }: Column): number[] {
+  const mark = evidentMark(cells) ?? 'point';
+  return cells.map((cell) => parseNumber(cell, mark)).filter((value) => !Number.isNaN(value));
+}
+
+function rises(column: Column): boolean {
+  const values = numbersIn(column);
+  const steps = values.slice(1).map((value, i) => value - values[i]!);
+  return steps.length === 0 ? values[0]! >= 1e8 : most(steps, (step) => step >= 0, 0.8) && steps.some((s) => s > 0);
+}
+
+const isCounter = (column: Column) =>
+  column.unit?.toLowerCase() === 'sequence' ||
+  (column.kind === 'number' && titles.isCounterName(column.name) && rises(column));
+
+const isNamedTime = (column: Column) =>
+  column.kind === 'number' && !isCounter(column) && !isSignalUnit(column.unit) && titles.isTimeName(column.name);
+
+const holds = (column: Column, part: 'date' | 'clock') =>
+  most(column.cells.slice(0, 100), (cell) => splitStamp(cell)?.[part]);
+
+/** A column of dates is joined by the column of times of day, and the other way round. */
+function withPartner(column: Column, columns: Column[]): Column[] {
+  const only = (part: 'date' | 'clock', other: typeof part) =>
+    [column, ...columns].find((c) => c.kind === 'time' && holds(c, part) && !holds(c, other));
+  const [date, clock] = [only('date', 'clock'), only('clock', 'date')];
+  return date && clock && [date, clock].includes(column) ? [date, clock] : [column];
+}
+
+/** Every column that could give the time, the likeliest first. */
+function timeCandidates({ columns, layout }: Survey, { rateHz }: ReadOptions): Column[] {
+  const stamps = columns.filter(({ kind }) => kind === 'time');
+  const numeric = columns.filter(({ kind }) => kind === 'number');
+  const spans = numeric.filter((column) => isSpanUnit(column.unit) && rises(column));
+  const known = [...stamps.filter((c) => holds(c, 'date')), ...stamps, ...numeric.filter(isNamedTime), ...spans];
+  const [first] = numeric;
+  if (known.length > 0 || !first || numeric.length < 2 || isCounter(first) || !rises(first)) return [...new Set(known)];
+  const isUnixTime = numbersIn(first).every((value) => value >= 1e8) && !titles.isSignalName(first.name);
+  const isUntitled = first.title === '' && numeric.every(({ title }) => title === '');
+  return isUnixTime || (isUntitled && (rateHz === undefined || layout.timeUnit)) ? [first] : [];
+}
+
+function findGain(free: Column[], columns: Column[], wanted: string | undefined): Column | undefined {
+  if (wanted === 'none') return undefined;
+  if (wanted !== undefined) return findColumn(columns, wanted, 'gainColumn');
+  const isTag = (cell: string) => /^\w[\w.+ -]{0,31}$/.test(cell) && !knownUnit(cell) && !/^simulated$/i.test(cell);
+  const untitled = free.filter(({ title, kind, cells }) => title === '' && kind === 'text' && most(cells, isTag));
+  return free.find(({ name }) => titles.isGainName(name)) ?? (untitled.length === 1 ? untitled[0] : undefined);
+}
+
+function chooseValue(candidates: Column[], columns: Column[], roles: Pick<Roles, 'gain' | 'quadrants'>) {
+  const only = (test: (name: string) => boolean) => {
+    const found = candidates.filter(({ name }) => test(name));
+    return found.length === 1 ? found[0] : undefined;
+  };
+  const reading = only(titles.isReadingName);
+  if (reading && (roles.gain || roles.quadrants)) return reading;
+  if (roles.quadrants) return only(titles.isSignalName) ?? only(titles.isSumName);
+  if (candidates.length === 0) throw new InputError('no readings: no column of numbers besides the time');
+  if (candidates.length === 1) return candidates[0];
+  const signal = only(titles.isSignalName);
+  if (signal && !candidates.some((other) => other !== signal && isSignalUnit(other.unit))) return signal;
+  throw new AmbiguityError('several columns could hold the signal', 'column', choicesOf(candidates, columns));
+}
+
+/** Where each channel has a time column of its own, a value takes the nearest on its left. */
+function timeFor(value: Column | undefined, candidates: Column[]): Column | undefined {
+  const [first] = candidates;
+  return (
+    candidates.findLast((c) => c.title !== '' && c.title === first!.title && c.index < (value?.index ?? 0)) ?? first
+  );
+}
+
+function findUnit(free: Column[], value: Column | undefined): Column | undefined {
+  const isUnits = ({ name, cells }: Column) =>
+    titles.isUnitName(name) || most(cells, (cell) => isSignalUnit(knownUnit(cell)));
+  const found = free.filter((column) => column.kind === 'text' && isUnits(column));
+  const beside = found.find(({ index }) => index === (value?.index ?? -2) + 1);
+  return beside ?? (found.length === 1 && titles.isUnitName(found[0]!.name) ? found[0] : undefined);
+}
+
+export function assignRoles(survey: Survey, options: ReadOptions): Roles {
+  const { columns } = survey;
+  const named = options.column === undefined ? undefined : findColumn(columns, options.column, 'column');
+  const chosenTime = options.timeColumn === undefined ? [] : [findColumn(columns, options.timeColumn, 'timeColumn')];
+  const guessed = timeCandidates(survey, options).filter(
+    (column) => column.title !== '' || column.kind === 'time' || chosenTime.length === 0,
+  );
+  const times = [...chosenTime, ...guessed].filter((column) => column !== named);
+  const free = columns.filter((column) => !times.includes(column) && column !== named);
+  const gain = findGain(free, columns, options.gainColumn);
+  const quadrants = titles.findQuadrants(columns)?.map((index) => columns[index]!);
+  const source = free.find(
+    ({ name, title, cells }) => titles.isSourceName(name) || (!title && cells[0] === 'simulated'),
+  );
+  const isRowNumber = (column: Column) =>
+    column.index === 0 && column.title === '' && columns[1]?.title && rises(column);
+  const numeric = free.filter((c) => c.kind === 'number' && ![gain, source, ...(quadrants ?? [])].includes(c));
+  const signals = numeric.filter((column) => !isCounter(column) && !isRowNumber(column));
+  const value = named ?? chooseValue(signals.length > 0 ? signals : numeric, columns, { gain, quadrants });
+  const time = chosenTime[0] ?? timeFor(value, times);
+  return {
+    time: time ? withPartner(time, columns) : [],
+    value,
+    quadrants: value && quadrants?.includes(value) ? undefined : quadrants,
+    gain,
+    unit: findUnit(
+      free.filter((column) => column !== gain),
+      value,
+    ),
+    source,
+  };
+}

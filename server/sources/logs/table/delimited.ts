@@ -1,0 +1,123 @@
+import { parse } from 'csv-parse/sync';
+import { kindOf } from '../cells.ts';
+import { MAX_COLUMNS } from '../limits.ts';
+import { AmbiguityError, quote, type ReadOptions, SEPARATORS, type Separator } from '../options.ts';
+import type { Lines } from './lines.ts';
+import { most, type Row } from './row.ts';
+
+const DELIMITERS = { tab: '\t', semicolon: ';', pipe: '|', comma: ',', space: ' ', none: '\n' };
+/** Spaces part cells, except before AM, PM or a bracketed unit. */
+const SPACES = /\s+(?![\s([]|[AP]M\b)/i;
+/** A quoted cell may hold this many line breaks. Without a bound, one torn quote would swallow the file. */
+const MAX_BREAKS = 20;
+
+function splitPlain(text: string, separator: Separator): string[] {
+  if (separator === 'space') return text.replaceAll('"', '').trim().split(SPACES);
+  const delimiter = DELIMITERS[separator];
+  const cells: string[] = [];
+  let from = 0;
+  // Twice as fast as String.split followed by a map.
+  for (let to = text.indexOf(delimiter); to >= 0; to = text.indexOf(delimiter, from)) {
+    cells.push(text.slice(from, to).trim());
+    from = to + 1;
+  }
+  cells.push(text.slice(from).trim());
+  return cells;
+}
+
+/** Undefined where the quotes are not those of a CSV file. */
+function parseQuoted(texts: string[], separator: Separator): string[][] | undefined {
+  const delimiter = separator === 'none' ? '\0' : DELIMITERS[separator];
+  const options = { delimiter, record_delimiter: '\n', relax_column_count: true, trim: separator !== 'tab' };
+  try {
+    return parse(`${texts.join('\n')}\n`, options).map((cells) => cells.map((cell) => cell.trim()));
+  } catch {
+    return undefined;
+  }
+}
+
+const needsParser = (text: string, separator: Separator) => separator !== 'space' && text.includes('"');
+const hasOpenQuote = (text: string) => text.split('"').length % 2 === 0;
+
+/** The row that starts at line `at`, and how many lines it takes. */
+function rowAt(texts: string[], at: number, separator: Separator): { cells: string[]; length: number } {
+  const text = texts[at]!;
+  if (needsParser(text, separator)) {
+    const length = hasOpenQuote(text) ? texts.slice(at + 1, at + 1 + MAX_BREAKS).findIndex(hasOpenQuote) + 2 : 1;
+    const records = parseQuoted(texts.slice(at, at + length), separator);
+    if (records?.length === 1) return { cells: records[0]!, length };
+  }
+  return { cells: splitPlain(text, separator), length: 1 };
+}
+
+/** The rows that start in the first `count` lines, and how many lines they take. */
+function splitLines({ first, texts }: Lines, count: number, separator: Separator): { rows: Row[]; used: number } {
+  if (texts.some((text) => needsParser(text, separator))) {
+    const records = parseQuoted(texts.slice(0, count), separator);
+    if (records?.length === count)
+      return { rows: records.map((cells, i) => ({ line: first + i, cells })), used: count };
+  }
+  const rows: Row[] = [];
+  let used = 0;
+  while (used < count) {
+    const { cells, length } = rowAt(texts, used, separator);
+    rows.push({ line: first + used, cells });
+    used += length;
+  }
+  return { rows, used };
+}
+
+export async function* delimitedRows(source: AsyncIterable<Lines>, separator: Separator): AsyncGenerator<Row[]> {
+  let held: Lines = { first: 1, texts: [] };
+  for await (const next of source) {
+    const texts = held.texts.concat(next.texts);
+    const { rows, used } = splitLines({ first: held.first, texts }, Math.max(0, texts.length - MAX_BREAKS), separator);
+    held = { first: held.first + used, texts: texts.slice(used) };
+    yield rows;
+  }
+  yield splitLines(held, held.texts.length, separator).rows;
+}
+
+/** The share of a line's characters that this separator turns into numbers and times. */
+function dataShare(text: string, separator: Separator): number {
+  if (separator !== 'none' && separator !== 'space' && !text.includes(DELIMITERS[separator])) return 0;
+  const cells = rowAt([text], 0, separator).cells.slice(0, MAX_COLUMNS);
+  if (separator !== 'none' && cells.length < 2) return 0;
+  const kinds = cells.map(kindOf);
+  if (!kinds.includes('number') && !kinds.includes('marker')) return 0;
+  return cells.filter((_, i) => kinds[i] !== 'text').join('').length / cells.join('').length;
+}
+
+/** Each line votes for the separator that makes most sense of it, the more strongly the more sense it makes. */
+function vote(texts: string[]): Separator {
+  const votes = SEPARATORS.map(() => 0);
+  const stride = Math.ceil(texts.length / 200);
+  for (const text of texts.filter((_, i) => i % stride === 0)) {
+    const shares = SEPARATORS.map((separator) => dataShare(text, separator));
+    const best = Math.max(...shares);
+    votes[shares.indexOf(best)]! += best ** 2;
+  }
+  const top = Math.max(...votes);
+  return top > 0 ? SEPARATORS[votes.indexOf(top)]! : 'comma';
+}
+
+/** Lines such as `1,25` are two whole numbers, or one number with a decimal comma. */
+function settleLoneCommas(texts: string[], { decimal }: ReadOptions): Separator {
+  const isPair = (text: string) => /^[+-]?\d+,\d+(?:e[+-]?\d+)?$/i.test(text);
+  const numeric = texts.filter((text) => /^[+-]?\d/.test(text));
+  if (!most(numeric, isPair) || decimal === 'point') return 'comma';
+  const title = texts[texts.indexOf(numeric[0]!) - 1];
+  if (title?.includes(',')) return 'comma';
+  if (decimal === 'comma') return 'none';
+  const pairs = numeric.filter(isPair);
+  const rises = (text: string, i: number) => Number.parseInt(text, 10) > Number.parseInt(pairs[i]!, 10);
+  if (most(pairs.slice(1), rises, 0.9)) return 'comma';
+  if (title !== undefined) return 'none';
+  throw new AmbiguityError(`${quote(pairs[0]!)} may be one number or two`, 'decimal', ['point', 'comma']);
+}
+
+export function detectSeparator(head: string[], options: ReadOptions): Separator {
+  const texts = head.filter((text) => text.trim() !== '');
+  const separator = vote(texts);
+  return separator === 'comma' ? settleLoneCommas(texts, options) : separator;
+}

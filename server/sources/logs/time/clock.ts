@@ -1,0 +1,198 @@
+import { Info } from 'luxon';
+import { InputError, UsageError } from '../../../telemetry/errors.ts';
+import { MAX_RATE_HZ } from '../../../telemetry/frames.ts';
+import { decimalMarkOf, parseNumber, splitQuantity } from '../cells.ts';
+import type { Column } from '../columns.ts';
+import type { LogFormat } from '../format.ts';
+import type { Layout } from '../layouts.ts';
+import { AmbiguityError, type DateOrder, type DecimalMark, quote, type ReadOptions } from '../options.ts';
+import { most, quantile, type Row } from '../table/row.ts';
+import { FIRST_UNIX_MS, guessTimeUnit, isSpanUnit, SCALES } from './numeric.ts';
+import { splitStamp } from './stamps.ts';
+import { dateTimeParser, findDateOrder, type TimeParser, timeOfDayParser, wallClock } from './written.ts';
+
+/** How the rows of one file get their times. */
+export interface Clock {
+  columns: Column[];
+  base: LogFormat['timeBase'];
+  words: string;
+  warnings: string[];
+  /** A fresh reader, to be given the rows in order. It returns milliseconds, or NaN. */
+  reader(): (cells: string[]) => number;
+}
+
+interface Evidence {
+  columns: Column[];
+  rows: Row[];
+  layout: Layout;
+  usualMark: DecimalMark | undefined;
+}
+
+const ORDER_WORDS = { dmy: ', day first', mdy: ', month first', ymd: ', year first' };
+/** A Unix time this far from the others has lost digits. */
+const MAX_DISTANCE_MS = 10 * 365 * 86_400_000;
+
+const textOf = ([first, second]: Column[]) =>
+  second
+    ? (cells: string[]) => (cells[second.index] ? `${cells[first!.index]} ${cells[second.index]}` : '')
+    : (cells: string[]) => cells[first!.index] ?? '';
+
+function readerOf(columns: Column[], parser: () => TimeParser): Clock['reader'] {
+  const text = textOf(columns);
+  return () => {
+    const parse = parser();
+    return (cells) => parse(text(cells));
+  };
+}
+
+function startMs({ start, timezone }: ReadOptions): number {
+  if (typeof start !== 'string') return start ?? 0;
+  const ms = /^\d{12,}(?:\.\d+)?$/.test(start) ? Number(start) : dateTimeParser('ymd', timezone)(start);
+  if (Number.isNaN(ms) || !/^\d{4}/.test(start)) {
+    throw new UsageError(`--start must be a time such as 1995-11-17T04:00:00Z, not ${quote(start)}`);
+  }
+  return ms;
+}
+
+function steadyClock({ columns, layout }: Evidence, { rateHz }: ReadOptions): Clock {
+  const stepMs = rateHz ? 1000 / rateHz : (layout.intervalS ?? 0) * 1000;
+  if (!(stepMs > 0))
+    throw new AmbiguityError(
+      'no column was recognised as the time; name it with --time-column, or, for evenly spaced rows',
+      'rateHz',
+    );
+  const originMs = rateHz ? 0 : (layout.originS ?? 0) * 1000;
+  return {
+    columns: [],
+    base: 'elapsed',
+    words: `evenly spaced at ${Number((1000 / stepMs).toPrecision(7))} Hz, from ${rateHz ? '--rate' : 'the header'}`,
+    warnings: columns.map(({ name }) => `--rate is given, so the times in ${quote(name)} are not used`),
+    reader() {
+      let row = 0;
+      return () => originMs + stepMs * row++;
+    },
+  };
+}
+
+function numericClock({ columns, layout, usualMark }: Evidence, options: ReadOptions): Clock {
+  const { name, cells, unit: written } = columns[0]!;
+  const stated = splitQuantity(cells[0] ?? '')?.unit ?? written ?? layout.timeUnit;
+  if (/^[kmg]?(?:hz|hertz)$/i.test(stated ?? '')) throw new InputError('the file holds a spectrum, not a time series');
+  const mark = options.decimal ?? decimalMarkOf(cells, usualMark);
+  const count = (cell: string) => {
+    const value = parseNumber(cell, mark);
+    const quantity = Number.isNaN(value) ? splitQuantity(cell) : undefined;
+    return quantity && quantity.unit === stated ? parseNumber(quantity.digits, mark) : value;
+  };
+  const values = cells.map(count).filter((value) => !Number.isNaN(value));
+  const middle = quantile(values, 0.5) ?? 0;
+  const isLabview = stated === 's' && middle > 2.9e9;
+  const given = options.timeUnit ?? (isSpanUnit(stated) && !isLabview ? stated : undefined);
+  const { unit, sure } = given ? { unit: given, sure: true } : guessTimeUnit(`${name} ${stated ?? ''}`.trim(), values);
+  const { words, unitMs, unixEpoch } = SCALES[unit];
+  const isUnix = unixEpoch === undefined && middle * unitMs >= FIRST_UNIX_MS;
+  const base = isUnix || unixEpoch !== undefined ? 'absolute' : 'elapsed';
+  const reach = base === 'absolute' ? MAX_DISTANCE_MS / unitMs : Number.POSITIVE_INFINITY;
+  const parser = (): TimeParser => {
+    const fromWall = unit === 'serial' ? wallClock(options.timezone) : undefined;
+    return (cell) => {
+      const value = count(cell);
+      const ms = Math.abs(value - middle) <= reach ? (value - (unixEpoch ?? 0)) * unitMs : Number.NaN;
+      // A serial date is a wall-clock time, which spreadsheets keep to the millisecond.
+      return fromWall ? fromWall(Math.round(ms)) : ms;
+    };
+  };
+  const zone = unit === 'serial' ? ` in ${options.timezone ?? 'UTC'}` : '';
+  return {
+    columns,
+    base,
+    words: `${isUnix ? 'Unix ' : base === 'elapsed' ? 'elapsed ' : ''}${words}${zone}`,
+    warnings: sure
+      ? []
+      : [`the times in ${quote(name)} have no unit and were read as ${words}; --time-unit changes that`],
+    reader: readerOf(columns, parser),
+  };
+}
+
+/** Times of day count from the first row, unless `--start` gives a bare date to put them on. */
+function timeOfDayClock({ columns }: Evidence, options: ReadOptions): Clock {
+  const day = typeof options.start === 'string' && /^\d{4}-\d\d-\d\d$/.test(options.start) ? options.start : undefined;
+  const parser = (): TimeParser => {
+    const parse = timeOfDayParser();
+    if (day) {
+      const [midnightMs, fromWall] = [startMs({ start: day }), wallClock(options.timezone)];
+      return (cell) => fromWall(midnightMs + parse(cell));
+    }
+    let firstMs = Number.NaN;
+    return (cell) => {
+      const ms = parse(cell);
+      if (Number.isNaN(firstMs)) firstMs = ms;
+      return ms - firstMs;
+    };
+  };
+  const words = day
+    ? `times of day from ${day}, in ${options.timezone ?? 'UTC'}`
+    : 'times of day, counted from the first';
+  return { columns, base: day ? 'absolute' : 'elapsed', words, warnings: [], reader: readerOf(columns, parser) };
+}
+
+function orderIn({ title, unit }: Column): DateOrder | undefined {
+  if (/\bdd?[-/.]mm?[-/.]yy/i.test(`${title} ${unit}`)) return 'dmy';
+  return /\bmm?[-/.]dd?[-/.]yy/i.test(`${title} ${unit}`) ? 'mdy' : undefined;
+}
+
+/** The zone in a title such as `Time (UTC+2)`. */
+function zoneIn({ name, unit }: Column): string | undefined {
+  if (unit && /^(?:utc|gmt|[a-z]{4,}\/)/i.test(unit) && Info.normalizeZone(unit).isValid) return unit;
+  return /(?<![a-z])utc$/i.test(name) ? 'UTC' : undefined;
+}
+
+function writtenClock(evidence: Evidence, options: ReadOptions): Clock {
+  const { columns, rows, layout } = evidence;
+  const text = textOf(columns);
+  const stamps = rows.flatMap(({ cells }) => splitStamp(text(cells)) ?? []);
+  if (!most(stamps, ({ date }) => date)) return timeOfDayClock(evidence, options);
+  const timezone = zoneIn(columns.at(-1)!) ?? options.timezone;
+  const letters = [...stamps.map(({ zone }) => zone), columns.at(-1)!.unit].find(
+    (zone) => typeof zone === 'string' && /^(?:[a-z]{1,3}[sde]t|local)$/i.test(zone),
+  );
+  if (letters && !timezone) throw new AmbiguityError(`${quote(`${letters}`)} names no single time zone`, 'timezone');
+  const dates = stamps.flatMap(({ date }) => date ?? []);
+  const order = options.dateOrder ?? findDateOrder(dates, orderIn(columns[0]!) ?? layout.dateOrder);
+  const zoned = most(stamps, ({ zone }) => typeof zone === 'number');
+  return {
+    columns,
+    base: 'absolute',
+    words: `dates and times${order ? ORDER_WORDS[order] : ''}, ${zoned ? 'in the zone they state' : `in ${timezone ?? 'UTC'}`}`,
+    warnings: [],
+    reader: readerOf(columns, () => dateTimeParser(order ?? 'ymd', timezone, zoned)),
+  };
+}
+
+function ownClock(evidence: Evidence, options: ReadOptions): Clock {
+  const [column] = evidence.columns;
+  if (!column || options.rateHz !== undefined) return steadyClock(evidence, options);
+  const isWritten = column.kind === 'time' || most(column.cells, splitStamp);
+  return isWritten ? writtenClock(evidence, options) : numericClock(evidence, options);
+}
+
+export function chooseClock(evidence: Evidence, options: ReadOptions): Clock {
+  const clock = ownClock(evidence, options);
+  if (options.start === undefined) return clock;
+  const offsetMs = startMs(options);
+  if (clock.base === 'absolute') {
+    const unused = clock.words.startsWith('times of day') ? [] : ['the file has dates, so --start is not used'];
+    return { ...clock, warnings: [...clock.warnings, ...unused] };
+  }
+  const reader = () => {
+    const read = clock.reader();
+    return (cells: string[]) => offsetMs + read(cells);
+  };
+  return { ...clock, base: 'absolute', words: `${clock.words}, added to --start`, reader };
+}
+
+export function refuseFastRate(stepMs: number | undefined): void {
+  // Unix times carry rounding of a quarter of a microsecond, which must not condemn a file at the limit.
+  if (stepMs === undefined || 1000 / stepMs <= 1.03 * MAX_RATE_HZ) return;
+  throw new InputError(`the file is sampled at ${Number((1e-3 / stepMs).toPrecision(3))} MHz, and the limit is 1 MHz`);
+}

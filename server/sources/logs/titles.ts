@@ -1,0 +1,76 @@
+import type { LogColumn } from './format.ts';
+import { knownUnit, spellUnit } from './units.ts';
+
+const BRACKETED = /^(.*?)\s*[([]([^()[\]]*)[)\]]$/;
+const SUFFIXED = /^(.*?\S)(?: in |\s?[_ /,]\s?|(?<=[a-z])(?=[A-Z])|(?<=^CH\d))(\p{L}+)$/u;
+
+/** Splits `Power (mW)`, `time_s` or `powerNw` into a name and a unit. */
+export function parseTitle(title: string): LogColumn {
+  const [, before, inside] = BRACKETED.exec(title) ?? [];
+  if (inside && !inside.trim().includes(' ')) return { name: before || title, unit: unitIn(inside) };
+  const [, stem, suffix] = SUFFIXED.exec(title) ?? [];
+  const unit = knownUnit(title) ?? knownUnit(suffix ?? '');
+  // The ending of `signal_min` names a statistic.
+  const isStatistic = (unit === 'min' || unit === 'h') && !knownUnit(title) && !isTimeName(stem ?? '');
+  return { name: title, unit: isStatistic ? null : (unit ?? null) };
+}
+
+/** The unit in a cell of a units row. */
+export function unitIn(cell: string): string | null {
+  const unit = spellUnit(cell.replace(/^[([](.*)[)\]]$/, '$1'));
+  return /^-*$/.test(unit) ? null : unit.slice(0, 40);
+}
+
+export const isUnitCell = (cell: string): boolean =>
+  knownUnit(cell) !== undefined || /^(?:[([].*[)\]]|sequence|ts|rn|utc|amperes?|amps?|hertz|hz|db[vm]?)$/i.test(cell);
+
+/** A name without its unit, in lower case and with spaces between its words. */
+export function stemOf(name: string): string {
+  const [, stem, suffix] = SUFFIXED.exec(name) ?? [];
+  const bare = stem && knownUnit(suffix!) ? stem : name;
+  return wordsOf(bare.replace(/(?<=.)\s*[([].*$/, ''));
+}
+
+const wordsOf = (name: string) =>
+  name
+    .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_.-]+/g, ' ')
+    .trim();
+
+const TIME_WORDS = 'time|times|timestamp|datetime|date|utc|epoch|unix|unixtime|elapsed|uptime|mjd|jd|clock';
+const FOREIGN_TIME_WORDS =
+  'zeit|uhrzeit|zeitstempel|datum|temps|heure|tiempo|fecha|hora|tempo|tijd|время|时间|時間|時刻';
+const TIME_NAME = new RegExp(`^(?:t|ts|x axis|x value)$|(?:^| |@)(?:${TIME_WORDS}|${FOREIGN_TIME_WORDS})(?: |$)`);
+/** Columns with "time" in their name that hold a setting, not a moment. */
+const DURATION_NAME = /\b(?:integration|exposure|dead|averaging|rise|fall|response|gate|delta|zone|constant)\b/;
+
+export const isTimeName = (name: string): boolean => TIME_NAME.test(stemOf(name)) && !DURATION_NAME.test(stemOf(name));
+
+const named = (pattern: RegExp) => (name: string) => pattern.test(stemOf(name));
+
+export const isGainName = named(/^(?:(?:detector|amp|amplifier) )?gain(?: (?:tag|name|setting|range|state|mode))?$/);
+export const isReadingName = named(/^(?:v|volts?|voltage|reading)$/);
+export const isSignalName = named(
+  /^(?:(?:optical|received|rx|detector) )?(?:v|volts?|voltage|reading|power|irradiance|intensity|signal|value|counts)$/,
+);
+export const isSumName = named(/^(?:sum|total)$/);
+export const isCounterName = named(
+  /^(?:#|n|i|no|nr|id|idx|index|row|record|seq|sequence|scan|point|samples?|(?:sample|reading|scan) ?(?:#|no|number|index))$/,
+);
+export const isSourceName = named(/^(?:source|simulated)$/);
+export const isUnitName = named(/^units?$/);
+
+/** Upper right, upper left, lower left, lower right. */
+const QUADRANT_NAMES = [
+  /^(?:q|quad|quadrant) ?[1a]$|^(?:ur|upper right|top right)$/,
+  /^(?:q|quad|quadrant) ?[2b]$|^(?:ul|upper left|top left)$/,
+  /^(?:q|quad|quadrant) ?[3c]$|^(?:ll|lower left|bottom left)$/,
+  /^(?:q|quad|quadrant) ?[4d]$|^(?:lr|lower right|bottom right)$/,
+];
+
+export function findQuadrants(columns: LogColumn[]): number[] | null {
+  const found = QUADRANT_NAMES.map((pattern) => columns.findIndex(({ name }) => pattern.test(stemOf(name))));
+  return found.includes(-1) ? null : found;
+}
