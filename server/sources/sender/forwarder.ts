@@ -1,0 +1,113 @@
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Spool } from '../../../db/spool.ts';
+import { messageOf } from '../../telemetry/errors.ts';
+import type { WireSample } from '../../telemetry/frames.ts';
+import type { Logger } from '../../telemetry/logger.ts';
+import { type Sender, WINDOW_SAMPLES } from './sender.ts';
+
+export interface Forwarder {
+  /** Puts samples on disk, from where they are sent until the server has them. */
+  add(samples: WireSample[]): void;
+  /** Closes the sender, after a moment for what is on its way. The spool stays open. */
+  stop(): Promise<void>;
+}
+
+const RETRY_MS = 1500;
+const REPORT_EVERY_MS = 10_000;
+/** The most samples that wait in memory while the spool cannot be written. */
+const MAX_UNSPOOLED = 100_000;
+
+/** For a fault that may come with every sample: logs the first, then one now and then. */
+function sparingly(log: (message: string) => void): (message: string) => void {
+  let lastMs = Number.NEGATIVE_INFINITY;
+  return (message) => {
+    if (performance.now() - lastMs < REPORT_EVERY_MS) return;
+    lastMs = performance.now();
+    log(message);
+  };
+}
+
+/** Store and forward: a sample leaves the spool only when the server has it, or it has been set aside as rejected. */
+export function createForwarder(spool: Spool<WireSample>, sender: Sender, logger: Logger): Forwarder {
+  const rejectedFile = join(spool.folder, 'rejected.jsonl');
+  const reportRejected = sparingly((message) => logger.warn(message));
+  const reportUnsent = sparingly((message) => logger.error(message));
+  const reportUnspooled = sparingly((message) => logger.error(message));
+  const counts = { rejected: 0, unspooled: 0, lost: 0 };
+  const stopping = new AbortController();
+  let wake = () => {};
+
+  async function send(samples: WireSample[]): Promise<void> {
+    const { rejected } = await sender.send(samples);
+    if (rejected.length === 0) return;
+    const lines = rejected.map(({ index, reason }) => `${JSON.stringify({ reason, sample: samples[index] })}\n`);
+    appendFileSync(rejectedFile, lines.join(''), { flush: true });
+    counts.rejected += rejected.length;
+    reportRejected(
+      `The server rejected a sample: ${rejected[0]!.reason}. ${counts.rejected} set aside in ${rejectedFile}`,
+    );
+  }
+
+  async function forwardOldest(): Promise<void> {
+    const oldest = spool.oldest(WINDOW_SAMPLES);
+    if (!oldest) {
+      return new Promise((resolve) => {
+        wake = resolve;
+      });
+    }
+    await send(oldest.samples);
+    spool.removeThrough(oldest.lastId);
+  }
+
+  async function forwardUntilStopped(): Promise<void> {
+    const { signal } = stopping;
+    while (!signal.aborted) {
+      try {
+        await forwardOldest();
+      } catch (error) {
+        if (!signal.aborted)
+          reportUnsent(`Nothing is getting through: ${messageOf(error)}. Samples are kept in ${spool.folder}`);
+        await sleep(RETRY_MS, undefined, { signal }).catch(() => {});
+      }
+    }
+  }
+
+  /** A full disk need not cost samples while the server can be reached. */
+  async function sendUnspooled(samples: WireSample[], cause: unknown): Promise<void> {
+    const lost = counts.lost > 0 ? `; ${counts.lost} have been lost` : '';
+    reportUnspooled(`Cannot write to the spool (${messageOf(cause)}). Samples wait in memory only${lost}`);
+    const fits = counts.unspooled + samples.length <= MAX_UNSPOOLED;
+    counts.unspooled += samples.length;
+    const sent =
+      fits &&
+      (await send(samples).then(
+        () => true,
+        () => false,
+      ));
+    counts.unspooled -= samples.length;
+    if (!sent) counts.lost += samples.length;
+  }
+
+  const forwarding = forwardUntilStopped();
+
+  return {
+    add(samples) {
+      try {
+        spool.append(samples);
+        wake();
+      } catch (error) {
+        void sendUnspooled(samples, error);
+      }
+    },
+    async stop() {
+      stopping.abort();
+      wake();
+      await sender.close();
+      await forwarding;
+      const lost = counts.lost + counts.unspooled;
+      if (lost > 0) logger.error(`${lost} samples could be neither spooled nor sent, and are lost`);
+    },
+  };
+}
