@@ -1,0 +1,62 @@
+import type { Censored } from './distribution.ts';
+
+/** A count, a mean, and the sum of squared deviations from that mean. */
+export interface Moments {
+  n: number;
+  mean: number;
+  squares: number;
+}
+
+/** All that a censored lognormal fit needs to know about x = ln(power). */
+export interface CensoredMoments {
+  seen: Moments;
+  below: Censored[];
+  above: Censored[];
+}
+
+export const noMoments = (): Moments => ({ n: 0, mean: 0, squares: 0 });
+export const noCensoredMoments = (): CensoredMoments => ({ seen: noMoments(), below: [], above: [] });
+
+/** Welford's update, which keeps its precision when the spread is tiny beside the mean. */
+export function addValue(moments: Moments, x: number): void {
+  const deviation = x - moments.mean;
+  moments.mean += deviation / ++moments.n;
+  moments.squares += deviation * (x - moments.mean);
+}
+
+export function addMoments(into: Moments, { n, mean, squares }: Moments, shift = 0): void {
+  if (n === 0) return;
+  const deviation = mean + shift - into.mean;
+  const share = n / (into.n + n);
+  into.squares += squares + deviation * deviation * into.n * share;
+  into.mean += deviation * share;
+  into.n += n;
+}
+
+export function addCensored(list: Censored[], limit: number, count = 1): void {
+  const known = list.findLast((entry) => entry.limit === limit);
+  if (known) known.count += count;
+  else list.push({ limit, count });
+}
+
+/** Rounds a shift of ln(power) to 0.04 dB, so that shifted limits fall on few distinct values. */
+export const toLimitStep = (shift: number): number => Math.round(shift * 100) / 100;
+
+export function addCensoredMoments(into: CensoredMoments, from: CensoredMoments, shift = 0): void {
+  addMoments(into.seen, from.seen, shift);
+  const step = toLimitStep(shift);
+  for (const { limit, count } of from.below) addCensored(into.below, limit + step, count);
+  for (const { limit, count } of from.above) addCensored(into.above, limit + step, count);
+}
+
+export const countOf = (list: readonly Censored[]): number => list.reduce((sum, { count }) => sum + count, 0);
+export const totalOf = ({ seen, below, above }: CensoredMoments): number => seen.n + countOf(below) + countOf(above);
+
+/** The plain moments, with each clipped reading taken at its limit. */
+export function clippedMoments({ seen, below, above }: CensoredMoments): Moments {
+  const all = { ...seen };
+  for (const { limit, count } of [...below, ...above]) addMoments(all, { n: count, mean: limit, squares: 0 });
+  return all;
+}
+
+export const varianceOf = ({ n, squares }: Moments): number => (n > 0 ? squares / n : 0);

@@ -1,0 +1,136 @@
+import FFT from 'fft.js';
+
+/** Welch's average of half-overlapping, Hann-windowed periodograms, built up a sample at a time. */
+export interface Welch {
+  t: number[];
+  x: number[];
+  /** How many samples the segment being collected needs. */
+  length: number;
+  /** One average for each sampling rate met. */
+  averages: Average[];
+  skippedSegments: number;
+}
+
+interface Average {
+  stepMs: number;
+  power: Float64Array;
+  segments: number;
+  resampledSegments: number;
+}
+
+export interface PowerSpectrum {
+  resolutionHz: number;
+  /** One-sided: summed and multiplied by the resolution, it gives the variance. */
+  density: Float64Array;
+  segments: number;
+  /** Segments whose times were uneven, and which were interpolated onto an even grid. */
+  resampledSegments: number;
+  /** Segments left out for a hole, or for being at another rate. */
+  skippedSegments: number;
+}
+
+const MIN_LENGTH = 64;
+const PROBE_LENGTH = 256;
+const MAX_RATES = 4;
+/** A step this many times the mean is a hole that interpolation would paper over. */
+const HOLE = 8;
+
+export const emptyWelch = (): Welch => ({ t: [], x: [], length: PROBE_LENGTH, averages: [], skippedSegments: 0 });
+
+export function addToWelch(welch: Welch, t: number, x: number): void {
+  welch.t.push(t);
+  if (welch.x.push(x) < welch.length) return;
+  const wanted = segmentLength((t - welch.t[0]!) / (welch.length - 1));
+  if (wanted > welch.length) {
+    welch.length = wanted;
+    return;
+  }
+  addSegment(welch, welch.t, welch.x);
+  welch.t = welch.t.slice(-wanted / 2);
+  welch.x = welch.x.slice(-wanted / 2);
+  welch.length = wanted;
+}
+
+/** No segment spans a gap or a dropout. */
+export function breakWelch(welch: Welch): void {
+  if (welch.x.length > 0) Object.assign(welch, { t: [], x: [], length: PROBE_LENGTH });
+}
+
+/** The spectrum at the rate that most samples had. A signal shorter than a segment gives one short periodogram. */
+export function powerSpectrum(welch: Welch): PowerSpectrum | null {
+  const all: Welch = { ...welch, averages: [...welch.averages] };
+  if (all.averages.length === 0 && welch.x.length >= MIN_LENGTH) {
+    const length = 2 ** Math.floor(Math.log2(welch.x.length));
+    addSegment(all, welch.t.slice(0, length), welch.x.slice(0, length));
+  }
+  const [best, ...others] = all.averages.sort((a, b) => b.segments * b.power.length - a.segments * a.power.length);
+  if (!best) return null;
+  const { stepMs, power, segments, resampledSegments } = best;
+  const length = 2 * (power.length - 1);
+  // 3/8 is the mean square of the Hann window.
+  const scale = (2 * stepMs) / 1000 / ((3 / 8) * length * segments);
+  return {
+    resolutionHz: 1000 / (stepMs * length),
+    density: power.map((value) => value * scale),
+    segments,
+    resampledSegments,
+    skippedSegments: others.reduce((count, other) => count + other.segments, all.skippedSegments),
+  };
+}
+
+/** The thresholds lie away from round sampling rates, so that jitter cannot flip the choice. */
+const segmentLength = (stepMs: number): number => (stepMs > 13 ? PROBE_LENGTH : stepMs > 0.7 ? 1024 : 4096);
+
+function addSegment(welch: Welch, t: number[], x: number[]): void {
+  const length = x.length;
+  const stepMs = (t[length - 1]! - t[0]!) / (length - 1);
+  let worstError = 0;
+  for (let i = 1; i < length; i++) worstError = Math.max(worstError, Math.abs((t[i]! - t[i - 1]!) / stepMs - 1));
+  const average = worstError < HOLE - 1 ? averageFor(welch, stepMs, length) : undefined;
+  if (!average) {
+    welch.skippedSegments++;
+    return;
+  }
+  const uneven = worstError > 0.25;
+  addPeriodogram(average.power, uneven ? resample(t, x, stepMs) : x);
+  average.stepMs += (stepMs - average.stepMs) / ++average.segments;
+  if (uneven) average.resampledSegments++;
+}
+
+function averageFor({ averages }: Welch, stepMs: number, length: number): Average | undefined {
+  const bins = length / 2 + 1;
+  const known = averages.find((other) => other.power.length === bins && Math.abs(stepMs / other.stepMs - 1) < 0.05);
+  if (known || averages.length === MAX_RATES) return known;
+  averages.push({ stepMs, power: new Float64Array(bins), segments: 0, resampledSegments: 0 });
+  return averages.at(-1);
+}
+
+function resample(t: number[], x: number[], stepMs: number): number[] {
+  let j = 0;
+  return x.map((_, i) => {
+    const at = t[0]! + i * stepMs;
+    while (j < t.length - 2 && t[j + 1]! < at) j++;
+    return x[j]! + ((x[j + 1]! - x[j]!) * (at - t[j]!)) / (t[j + 1]! - t[j]!);
+  });
+}
+
+const plans = new Map<number, ReturnType<typeof plan>>();
+
+const plan = (length: number) => ({
+  fft: new FFT(length),
+  window: Float64Array.from({ length }, (_, i) => Math.sin((Math.PI * i) / length) ** 2),
+  input: new Float64Array(length),
+  output: new Float64Array(2 * length),
+});
+
+function addPeriodogram(power: Float64Array, x: number[]): void {
+  if (!plans.has(x.length)) plans.set(x.length, plan(x.length));
+  const { fft, window, input, output } = plans.get(x.length)!;
+  let mean = 0;
+  for (let i = 0; i < x.length; i++) mean += x[i]! / x.length;
+  for (let i = 0; i < x.length; i++) input[i] = (x[i]! - mean) * window[i]!;
+  fft.realTransform(output, input);
+  for (let k = 0; k < power.length; k++) {
+    power[k]! += output[2 * k]! * output[2 * k]! + output[2 * k + 1]! * output[2 * k + 1]!;
+  }
+}
