@@ -1,0 +1,99 @@
+// The stored form of up to `CHUNK_SAMPLES` samples. docs/storage.md lays it out byte by byte.
+import { type Columns, isAscending } from './columns.ts';
+import {
+  type Cursor,
+  maxPackedBytes,
+  readIntegers,
+  readReadings,
+  readTimes,
+  writeIntegers,
+  writeReadings,
+  writeTimes,
+} from './packing.ts';
+
+export const CHUNK_SAMPLES = 2048;
+
+const FORMAT = 1;
+const HEADER_BYTES = 8;
+const Has = { quadrants: 1, simulated: 2, arrivedAt: 4 } as const;
+
+/** A sample as [t, v, gain]. JSON has no infinity, so an over-range reading is null. */
+export type Extreme = [t: number, v: number | null, gain: string];
+
+export interface Chunk {
+  data: Buffer;
+  longestStep: number;
+  /** The lowest and the highest reading at each gain: whatever the calibration, the extremes of power are among them. */
+  extremes: Extreme[];
+}
+
+export function encodeChunk(columns: Columns): Chunk {
+  const { t, v, q, simulated, arrivedAt } = columns;
+  const { names, codes, extremes } = indexGains(columns);
+  const nameBytes = Buffer.from(JSON.stringify(names));
+  const bytes = Buffer.allocUnsafe(HEADER_BYTES + nameBytes.length + (q ? 9 : 5) * maxPackedBytes(t.length));
+  bytes[0] = FORMAT;
+  bytes[1] = (q ? Has.quadrants : 0) | (simulated ? Has.simulated : 0) | (arrivedAt ? Has.arrivedAt : 0);
+  bytes.writeUInt16LE(t.length, 2);
+  bytes.writeUInt32LE(nameBytes.length, 4);
+  const cursor: Cursor = { bytes, at: HEADER_BYTES + nameBytes.copy(bytes, HEADER_BYTES) };
+  writeTimes(cursor, t, 1000);
+  writeReadings(cursor, v);
+  if (names.length > 1) writeIntegers(cursor, codes);
+  if (q) writeReadings(cursor, q);
+  if (simulated) writeIntegers(cursor, new Float64Array(simulated));
+  if (arrivedAt) writeTimes(cursor, arrivedAt, 1);
+
+  let longestStep = 0;
+  for (let i = 1; i < t.length; i++) if (t[i]! - t[i - 1]! > longestStep) longestStep = t[i]! - t[i - 1]!;
+  return { data: bytes.subarray(0, cursor.at), longestStep, extremes };
+}
+
+function indexGains({ t, v, gain }: Columns) {
+  const names: string[] = [];
+  const ends: { low: number; high: number }[] = [];
+  const codes = new Float64Array(t.length);
+  for (let i = 0, code = -1; i < t.length; i++) {
+    if (i === 0 || gain[i] !== gain[i - 1]) code = names.indexOf(gain[i]!);
+    if (code < 0) {
+      code = names.push(gain[i]!) - 1;
+      ends.push({ low: i, high: i });
+    }
+    codes[i] = code;
+    const end = ends[code]!;
+    if (v[i]! < v[end.low]!) end.low = i;
+    if (v[i]! > v[end.high]!) end.high = i;
+  }
+  const extremes = ends.flatMap(({ low, high }) => [low, high].map((i): Extreme => [t[i]!, v[i]!, gain[i]!]));
+  return { names, codes, extremes };
+}
+
+export function decodeChunk(bytes: Buffer): Columns {
+  try {
+    return readChunk(bytes);
+  } catch (cause) {
+    throw new Error(`a stored chunk of samples is damaged: ${(cause as Error).message}`, { cause });
+  }
+}
+
+function readChunk(bytes: Buffer): Columns {
+  if (bytes[0] !== FORMAT) throw new RangeError(`its format, ${bytes[0]}, is unknown`);
+  const [has, count] = [bytes.readUInt8(1), bytes.readUInt16LE(2)];
+  const cursor: Cursor = { bytes, at: HEADER_BYTES + bytes.readUInt32LE(4) };
+  const names: unknown[] = JSON.parse(bytes.toString('utf8', HEADER_BYTES, cursor.at));
+  const nameOf = (code: number) => {
+    const name = names[code];
+    if (typeof name !== 'string') throw new RangeError('a gain has no name');
+    return name;
+  };
+  const t = readTimes(cursor, count, 1000);
+  const v = readReadings(cursor, count);
+  const gain = names.length > 1 ? Array.from(readIntegers(cursor, count), nameOf) : new Array(count).fill(nameOf(0));
+  const columns: Columns = { t, v, gain };
+  if (has & Has.quadrants) columns.q = readReadings(cursor, 4 * count);
+  if (has & Has.simulated) columns.simulated = new Uint8Array(readIntegers(cursor, count));
+  if (has & Has.arrivedAt) columns.arrivedAt = readTimes(cursor, count, 1);
+  if (cursor.at !== bytes.length) throw new RangeError('its length is wrong');
+  if (!Number.isFinite(t[0]) || !isAscending(t)) throw new RangeError('its times are out of order');
+  return columns;
+}
