@@ -1,4 +1,18 @@
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
+import type { Config, LinkConfig } from '../config/schema.ts';
+import { UsageError } from '../telemetry/errors.ts';
+
+export const configOption = (): Option =>
+  new Option('--config <file>', 'configuration file (default: the bundled one, with the link "gold")');
+
+/** The link named with --link, or the only one there is. */
+export function chooseLink({ links }: Config, name?: string): LinkConfig {
+  const names = [...links.keys()];
+  const link = links.get(name ?? (names.length === 1 ? names[0]! : ''));
+  if (link) return link;
+  const problem = name === undefined ? 'choose a link with --link' : `there is no link "${name}"`;
+  throw new UsageError(`${problem}: the configuration has ${names.join(', ')}`);
+}
 
 /** Parses an option's value as a finite number. */
 export function number(text: string): number {

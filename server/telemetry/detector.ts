@@ -30,7 +30,10 @@ export const detectorSchema = z
     }
   });
 
-export type Detector = z.infer<typeof detectorSchema>;
+export type Detector = z.infer<typeof detectorSchema> & {
+  /** Set for a file whose readings are decibels of power. */
+  decibels?: boolean;
+};
 
 /** Maps a tag as a sender wrote it to the detector's own spelling, or to undefined if it names no gain. */
 export function gainResolver(detector: Detector): (tag: string) => string | undefined {
@@ -54,14 +57,30 @@ export interface Scale {
   perUnit: number;
   floor: number;
   ceiling: number;
+  decibels: boolean;
 }
+
+const NO_RAIL = Number.POSITIVE_INFINITY;
+const ALREADY_POWER: Scale = { dark: 0, perUnit: 1, floor: 0, ceiling: NO_RAIL, decibels: false };
 
 export function scaleOf(detector: Detector, gain: string): Scale {
-  if (gain === POWER_GAIN) return { dark: 0, perUnit: 1, floor: 0, ceiling: Number.POSITIVE_INFINITY };
+  if (gain === POWER_GAIN) return ALREADY_POWER;
+  const { darkOffsetV: dark, floorV, saturationV, decibels = false } = detector;
   const perUnit = detector.gainsVPerNw[gain];
   if (perUnit === undefined) throw new Error(unknownGainReason(detector, gain));
-  const { darkOffsetV: dark, floorV, saturationV } = detector;
-  return { dark, perUnit, floor: floorV ?? dark, ceiling: saturationV ?? Number.POSITIVE_INFINITY };
+  return { dark, perUnit, floor: floorV ?? (decibels ? -NO_RAIL : dark), ceiling: saturationV ?? NO_RAIL, decibels };
 }
 
-export const powerOf = (reading: number, { dark, perUnit }: Scale): number => (reading - dark) / perUnit;
+export const powerOf = (reading: number, { dark, perUnit, decibels }: Scale): number =>
+  decibels ? 10 ** (reading / 10) : (reading - dark) / perUnit;
+
+/** `scaleOf` for walking along a batch, where the gain seldom changes. */
+export function scaleLookup(detector: Detector): (gain: string) => Scale {
+  let lastGain = POWER_GAIN;
+  let scale = ALREADY_POWER;
+  return (gain) => {
+    if (gain !== lastGain) scale = scaleOf(detector, gain);
+    lastGain = gain;
+    return scale;
+  };
+}

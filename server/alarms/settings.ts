@@ -1,0 +1,70 @@
+import { z } from 'zod';
+
+export const SEVERITIES = ['info', 'warning', 'critical'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+export const rankOf = (severity: Severity): number => SEVERITIES.indexOf(severity);
+
+export interface Rule {
+  enabled: boolean;
+  severity: Severity;
+  /** The value at which the alarm is raised, at which it clears, and at which it becomes one step more severe. */
+  set: number;
+  clear: number;
+  escalate: number | null;
+  onDelayS: number;
+  offDelayS: number;
+}
+
+/** Margin is the one value that is worse when lower. */
+export const worseIs = (kind: string): 1 | -1 => (kind === 'lowMargin' ? -1 : 1);
+
+function rule(worse: 1 | -1, usual: Omit<Rule, 'enabled'>) {
+  const delay = z.number().min(0).max(3600);
+  return z
+    .strictObject({
+      enabled: z.boolean().default(true),
+      severity: z.enum(SEVERITIES).default(usual.severity),
+      set: z.number().default(usual.set),
+      clear: z.number().optional(),
+      escalate: z.number().nullable().default(usual.escalate),
+      onDelayS: delay.default(usual.onDelayS),
+      offDelayS: delay.default(usual.offDelayS),
+    })
+    .refine(({ set, clear = set }) => worse * (set - clear) >= 0, {
+      path: ['clear'],
+      message: `must not be ${worse > 0 ? 'above' : 'below'} set`,
+    })
+    .transform(({ clear, ...given }): Rule => {
+      const following =
+        worse > 0 && usual.set > 0 ? (given.set * usual.clear) / usual.set : given.set + usual.clear - usual.set;
+      return { ...given, clear: clear ?? following };
+    })
+    .prefault({});
+}
+
+/** The `alarms:` section of a link. A `clear` that is left out follows `set`. */
+export const alarmsSchema = z.strictObject({
+  /** Samples that reach us later than this are history, and raise nothing. */
+  maxDelayS: z.number().positive().default(60),
+  fade: rule(1, { severity: 'warning', set: 3, clear: 2, escalate: 10, onDelayS: 0, offDelayS: 5 }),
+  drift: rule(1, { severity: 'warning', set: 0, clear: 0, escalate: 6, onDelayS: 0, offDelayS: 5 }),
+  dropout: rule(1, { severity: 'critical', set: 0, clear: 0, escalate: null, onDelayS: 0, offDelayS: 5 }),
+  saturation: rule(1, { severity: 'warning', set: 0.25, clear: 0.15, escalate: null, onDelayS: 0, offDelayS: 10 }),
+  lowMargin: rule(-1, { severity: 'warning', set: 3, clear: 4, escalate: 0, onDelayS: 15, offDelayS: 15 }),
+  highScintillation: rule(1, { severity: 'info', set: 1, clear: 0.8, escalate: null, onDelayS: 60, offDelayS: 60 }),
+  stale: rule(1, { severity: 'warning', set: 10, clear: 5, escalate: 60, onDelayS: 0, offDelayS: 2 }),
+  disconnected: rule(1, { severity: 'warning', set: 5, clear: 0, escalate: 60, onDelayS: 0, offDelayS: 2 }),
+});
+
+export type AlarmSettings = z.infer<typeof alarmsSchema>;
+export type RuleKind = Exclude<keyof AlarmSettings, 'maxDelayS'>;
+
+export const webhookSchema = z.strictObject({
+  name: z.string().regex(/^[\w -]{1,40}$/, 'a name is up to 40 letters, digits, spaces, "-" and "_"'),
+  url: z.url({ protocol: /^https?$/, error: 'must be an http or https address' }),
+  format: z.enum(['json', 'slack']).default('json'),
+  minSeverity: z.enum(SEVERITIES).default('warning'),
+});
+
+export type Webhook = z.infer<typeof webhookSchema>;

@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import type { LinkModel } from '../optics/model.ts';
+import type { Orbit } from '../optics/orbit.ts';
+import type { Detector } from '../telemetry/detector.ts';
+
+export const windowsSchema = z.strictObject({
+  fitS: z.number().min(1).max(86_400).default(300),
+  driftS: z.number().min(120).max(7200).default(600),
+  dropoutS: z.number().min(0.001).max(30).default(3),
+  gapS: z.number().min(0.001).max(300).default(1),
+});
+
+export const thresholdsSchema = z.strictObject({
+  fadeDb: z.number().min(0.1).max(40).default(4),
+  driftDb: z.number().min(0.05).max(20).default(1),
+  saturatedShare: z.number().min(0.01).max(0.9).default(0.25),
+});
+
+/** Everything that the analysis of a link depends on. A copy is stored with each pass. */
+export interface LinkSettings {
+  /** The unit of power, nW on a calibrated link, and that of the readings. */
+  unit: string;
+  rawUnit: string;
+  detector: Detector;
+  windows: z.infer<typeof windowsSchema>;
+  thresholds: z.infer<typeof thresholdsSchema>;
+  model?: LinkModel | undefined;
+  orbit?: Orbit | undefined;
+}
+
+/** Samples may carry any gain that the link has ever had, so settings are completed with the gains of others. */
+export const withGainsOf = (other: LinkSettings, settings: LinkSettings): LinkSettings => ({
+  ...settings,
+  detector: { ...settings.detector, gainsVPerNw: { ...other.detector.gainsVPerNw, ...settings.detector.gainsVPerNw } },
+});
