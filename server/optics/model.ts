@@ -1,6 +1,7 @@
 import { z } from 'zod';
 
 export const MAX_BEAMS = 16;
+export const MIN_DIVERGENCE_URAD = 0.1;
 
 const between = (min: number, max: number) => {
   const error = `must be a number from ${min} to ${max}`;
@@ -26,7 +27,7 @@ export const linkModelSchema = z.strictObject({
   beams: z.int({ error: beamsError }).min(1, { error: beamsError }).max(MAX_BEAMS, { error: beamsError }).default(1),
   wander: z.enum(['independent', 'common']).default('independent'),
   /** Full angle at which the intensity has fallen to 1/e. */
-  divergenceUrad: between(0.1, 100_000),
+  divergenceUrad: between(MIN_DIVERGENCE_URAD, 100_000),
   offsetUrad: between(0, 100_000).default(0),
   /** The transmitter's own, as the standard deviation on each axis. */
   jitterUrad: between(0, 100_000).default(0),
@@ -49,4 +50,10 @@ export function checkModel(model: LinkModel): LinkModel {
   if (result.success) return result.data;
   const { path, message } = result.error.issues[0]!;
   throw new RangeError([...path, message].join(' '));
+}
+
+export function checkSensitivity(sensitivityNw: number | null): void {
+  if (sensitivityNw !== null && !(sensitivityNw > 0 && sensitivityNw < Infinity)) {
+    throw new RangeError('sensitivityNw must be a number above 0');
+  }
 }
