@@ -1,0 +1,160 @@
+import { createWriteStream } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { DateTime } from 'luxon';
+import { loadConfig } from '../config/load.ts';
+import { createSender } from '../sources/sender/sender.ts';
+import { readToken } from '../sources/sender/token.ts';
+import { atOnce, csvOf, inRealTime } from '../sources/simulator/run.ts';
+import { type Scenario, type ScenarioName, scenarios } from '../sources/simulator/scenarios.ts';
+import { createSimulator } from '../sources/simulator/simulator.ts';
+import { type SampleBatch, samplesOf } from '../telemetry/batch.ts';
+import { InputError, UsageError } from '../telemetry/errors.ts';
+import { MAX_RATE_HZ } from '../telemetry/frames.ts';
+import { createLogger } from './logger.ts';
+import { chooseLink, configOption, examples, number, positiveNumber, wholeNumber } from './options.ts';
+
+interface Options {
+  config?: string;
+  link?: string;
+  seed: number;
+  duration: number;
+  rate: number;
+  scenario: ScenarioName;
+  start?: number;
+  realtime?: boolean;
+  out?: string;
+  to?: string;
+  tokenFile?: string;
+  beams?: number;
+  scintillation?: number;
+  correlation?: number;
+  jitterUrad?: number;
+  meanPowerNw?: number;
+  driftDbPerMin?: number;
+  vibrationHz?: number;
+  quadrants?: boolean;
+}
+
+/** A fixed start makes a file the same on every run. */
+const FILE_START_MS = Date.UTC(1995, 10, 17, 4);
+const MAX_BEAMS = 64;
+const SECONDS_IN = { ms: 0.001, s: 1, m: 60, h: 3600, d: 86_400 };
+
+function seconds(text: string): number {
+  const [, amount, unit = 's'] = /^(\d*\.?\d+)(ms|s|m|h|d)?$/.exec(text) ?? [];
+  if (amount === undefined) throw new InvalidArgumentError('It must be a time such as 5ms, 90s, 100m, 2h or 7d.');
+  return positiveNumber(amount) * SECONDS_IN[unit as keyof typeof SECONDS_IN];
+}
+
+function instant(text: string): number {
+  const ms = /^[\d.]+$/.test(text) ? Number(text) : DateTime.fromISO(text, { zone: 'utc' }).toMillis();
+  if (!(ms >= 1e11 && ms < 1e13)) throw new InvalidArgumentError('It must be an ISO 8601 time or Unix milliseconds.');
+  return ms;
+}
+
+const within =
+  (least: number, most: number, parse = number) =>
+  (text: string) => {
+    const value = parse(text);
+    if (value < least || value > most) throw new InvalidArgumentError(`It must be from ${least} to ${most}.`);
+    return value;
+  };
+
+function scenarioOf(options: Options): Scenario {
+  const named: Scenario = scenarios[options.scenario];
+  const { driftDbPerMin: dbPerMin, vibrationHz: frequencyHz } = options;
+  return {
+    ...named,
+    beams: options.beams ?? named.beams,
+    scintillationLogVariance: options.scintillation ?? named.scintillationLogVariance,
+    correlationS: options.correlation ?? named.correlationS,
+    jitterUrad: options.jitterUrad ?? named.jitterUrad,
+    meanPowerNw: options.meanPowerNw ?? named.meanPowerNw,
+    drift: dbPerMin ? { ...(named.drift ?? scenarios.drift.drift), dbPerMin } : named.drift,
+    vibration: frequencyHz ? { ...scenarios.vibration.vibration, frequencyHz } : named.vibration,
+    quadrants: options.quadrants ?? named.quadrants,
+  };
+}
+
+function startOf({ start, realtime, to, duration }: Options): number {
+  if (start !== undefined) return start;
+  if (realtime) return Date.now();
+  // Whole seconds, so that two runs that overlap collide and are rejected, and do not interleave unnoticed.
+  return to === undefined ? FILE_START_MS : 1000 * Math.floor(Date.now() / 1000 - duration);
+}
+
+async function write(batches: AsyncIterable<SampleBatch>, file?: string): Promise<void> {
+  try {
+    await pipeline(csvOf(batches), file === undefined ? process.stdout : createWriteStream(file));
+  } catch (error) {
+    // A reader such as `head` has had enough.
+    if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
+  }
+}
+
+async function send(batches: AsyncIterable<SampleBatch>, url: string, link: string, token?: string): Promise<void> {
+  const logger = createLogger();
+  const sender = createSender({ url, link, token, simulated: true, logger });
+  let [stored, duplicates] = [0, 0];
+  try {
+    for await (const batch of batches) {
+      const receipt = await sender.send(samplesOf(batch).map(({ t, v, gain, q }) => ({ t, v, gain, q: q?.slice() })));
+      const [rejected] = receipt.rejected;
+      if (rejected) throw new InputError(`the server rejected a sample: ${rejected.reason}`);
+      stored += receipt.stored;
+      duplicates += receipt.duplicates;
+    }
+  } finally {
+    await sender.close(0);
+  }
+  logger.info(`Link ${link} stored ${stored} simulated samples${duplicates ? `, and had ${duplicates} already` : ''}`);
+}
+
+async function simulate(options: Options): Promise<void> {
+  const { seed, rate: rateHz, duration, to } = options;
+  const link = chooseLink(loadConfig(options.config), options.link);
+  const scenario = scenarioOf(options);
+  const lineHz = scenario.vibration?.frequencyHz ?? 0;
+  if (rateHz <= 2 * lineHz) throw new UsageError(`a vibration at ${lineHz} Hz needs a --rate above ${2 * lineHz}`);
+
+  const { detector } = link.settings;
+  const simulator = createSimulator({ seed, startMs: startOf(options), rateHz, detector, scenario });
+  const count = Math.max(1, Math.round(duration * rateHz));
+  const batches = options.realtime ? inRealTime(simulator, count, rateHz) : atOnce(simulator, count);
+  await (to === undefined ? write(batches, options.out) : send(batches, to, link.name, readToken(options.tokenFile)));
+}
+
+export function simulateCommand(): Command {
+  return new Command('simulate')
+    .description('make simulated samples, as CSV or for a server')
+    .addOption(configOption())
+    .option('--link <name>', 'the link whose detector is simulated')
+    .addOption(new Option('--scenario <name>', 'what happens').choices(Object.keys(scenarios)).default('gold'))
+    .option('--seed <n>', 'the same seed gives the same readings', wholeNumber, 1)
+    .addOption(new Option('--duration <time>', 'such as 90s, 100m or 2h').argParser(seconds).default(6000, '100m'))
+    .option('--rate <hz>', 'samples a second', within(0.001, MAX_RATE_HZ), 1)
+    .option('--start <time>', 'the time of the first sample, as ISO 8601 or Unix milliseconds', instant)
+    .option('--realtime', 'start now, and give each sample when its time comes')
+    .addOption(new Option('--out <file>', 'write CSV here instead of to standard output').conflicts('to'))
+    .option('--to <url>', 'send to this server instead')
+    .option('--token-file <file>', 'read the token from here instead of from BEACONWATCH_TOKEN')
+    .optionsGroup('Changes to the scenario:')
+    .option('--beams <n>', 'beams that share the power', within(1, MAX_BEAMS, wholeNumber))
+    .option('--scintillation <log-variance>', 'of one beam', within(0, 10))
+    .option('--correlation <time>', 'correlation time of the scintillation, such as 5ms', seconds)
+    .option('--jitter-urad <urad>', 'pointing jitter on each axis', within(0, 1000))
+    .option('--mean-power-nw <nw>', 'mean power with nothing wrong', within(0, 1e12))
+    .option('--drift-db-per-min <db>', 'how fast a drift loses power', positiveNumber)
+    .option('--vibration-hz <hz>', 'add a vibration at this frequency', positiveNumber)
+    .option('--quadrants', 'add the four quadrant readings')
+    .addHelpText(
+      'after',
+      examples(
+        'simulate --seed 7 --scenario drift --out drift.csv',
+        'simulate --to http://127.0.0.1:8421 --link gold --realtime',
+        'simulate --scenario vibration --rate 2000 --duration 1m --out shaky.csv',
+      ),
+    )
+    .action(simulate);
+}
