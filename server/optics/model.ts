@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const MAX_BEAMS = 16;
 export const MIN_DIVERGENCE_URAD = 0.1;
