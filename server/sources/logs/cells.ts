@@ -12,12 +12,37 @@ const MISSING = /^(?:[+-]?nan|n\/?a|null|none|-+|#[a-z/0]+[!?]?|under(?:[ _-]?ra
 export const isOverRange = (cell: string): boolean => OVER.test(cell);
 export const isMissing = (cell: string): boolean => cell === '' || MISSING.test(cell);
 
+const [COMMA, MINUS, POINT, ZERO] = [44, 45, 46, 48];
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
+
+/**
+ * Reads up to 15 bare digits with one decimal mark, or gives NaN. Several times faster than Number, and as exact:
+ * both sides of the division are whole numbers that a double holds.
+ */
+export function parseDigits(text: string, from: number, to: number, mark: DecimalMark): number {
+  const markCode = mark === 'point' ? POINT : COMMA;
+  let digits = 0;
+  let markAt = -1;
+  if (to <= from || to - from > 15) return Number.NaN;
+  for (let i = from; i < to; i++) {
+    const code = text.charCodeAt(i);
+    if (code >= ZERO && code <= ZERO + 9) digits = digits * 10 + (code - ZERO);
+    else if (code === markCode && markAt < 0 && i > from) markAt = i;
+    else return Number.NaN;
+  }
+
+  return markAt < 0 ? digits : digits / POWERS_OF_TEN[to - markAt - 1]!;
+}
+
 /** NaN unless the whole cell is a finite decimal number. */
 export function parseNumber(cell: string, mark: DecimalMark): number {
+  const isNegative = cell.charCodeAt(0) === MINUS;
+  const plain = parseDigits(cell, isNegative ? 1 : 0, cell.length, mark);
+  if (!Number.isNaN(plain)) return isNegative ? -plain : plain;
   if (mark === 'point' && cell !== '') {
     const value = Number(cell);
     // Number also takes 0x1f, 0o17 and 0b11, whose second character is a letter.
-    if (Number.isFinite(value) && !(cell.charCodeAt(1) > 64)) return value;
+    if (Number.isFinite(value) && !(cell.charCodeAt(0) === ZERO && cell.charCodeAt(1) > 64)) return value;
   }
   const text = NUMBER[mark].test(cell) ? cell : cell.normalize('NFKC').replaceAll('−', '-');
   if (!NUMBER[mark].test(text)) return Number.NaN;

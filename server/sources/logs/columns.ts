@@ -43,18 +43,21 @@ function columnAt(index: number, { titles, units }: Header, rows: Row[]): Column
   return { index, title, name, unit: unit ?? parsed.unit, kind: kindOfColumn(cells, title, rows.length), cells };
 }
 
-/** Oscilloscopes that keep settings beside the data repeat the time before each untitled channel. */
-function titleChannels(numeric: Column[], names: string[]): void {
-  if (numeric.some(({ title }) => title !== '') || numeric.length % 2 !== 0) return;
-  numeric.forEach((column, i) => {
-    const title = i % 2 === 0 ? 'Time' : (names[(i - 1) / 2] ?? '');
-    Object.assign(column, { title, name: title || column.name });
+/** Tektronix gives each untitled channel five columns: three of settings, its time and its readings. */
+function markSettingsBeside(columns: Column[], names: string[]): void {
+  const starts = columns.filter(({ cells, title }) => title === '' && /^Record Length$/i.test(cells[0] ?? ''));
+  starts.forEach(({ index }, channel) => {
+    const [time, value] = columns.slice(index + 3);
+    if (!time || !value) return;
+    for (const column of columns.slice(index, index + 3)) column.kind = 'empty';
+    time.title = time.name = 'Time';
+    value.title = value.name = names[channel] ?? value.name;
   });
 }
 
 function applyLayout(columns: Column[], { valueUnits, channelNames }: Layout): void {
+  markSettingsBeside(columns, channelNames);
   const numeric = columns.filter(({ kind }) => kind === 'number');
-  if (numeric[0] && numeric[0].index >= 3) titleChannels(numeric, channelNames);
   const channels = numeric.filter(({ name, title, index }) =>
     title === '' ? index > 0 || numeric.length === 1 : !isTimeName(name) && parseTitle(title).unit !== 's',
   );
@@ -82,9 +85,15 @@ export function survey({ container, head }: Table): Survey {
   const separator = container.kind === 'text' ? container.separator : undefined;
   const header: Header =
     container.kind === 'json'
-      ? { titles: container.keys, units: [], preamble: [], data: head }
+      ? {
+          titles: container.keys,
+          units: [],
+          preamble: [{ line: 0, cells: container.keys }],
+          data: head,
+          regular: head.filter(({ fault }) => !fault),
+        }
       : findHeader(head, separator === 'space');
-  const rows = header.data.filter(({ cells }) => cells.some((cell) => kindOf(cell) !== 'text' && cell !== ''));
+  const rows = header.regular;
   if (separator === 'comma') refuseSplitNumbers(header, rows);
   const widths = rows.map(({ cells }) => filledWidth(cells));
   const width = Math.max(filledWidth(header.titles), quantile(widths, 0.6) ?? 0);

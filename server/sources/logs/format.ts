@@ -15,7 +15,7 @@ export interface LogFormat {
   sheet: string | null;
   decimal: DecimalMark;
   columns: LogColumn[];
-  /** None when times come from a rate, two when date and time of day stand apart. */
+  /** None when times come from a rate, several when the parts of a time stand apart. */
   timeColumns: number[];
   /** Null when the value is the sum of the quadrants. */
   valueColumn: number | null;

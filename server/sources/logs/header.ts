@@ -1,7 +1,7 @@
 import { InputError } from '../../telemetry/errors.ts';
 import { type CellKind, kindOf } from './cells.ts';
 import { HEAD_LINES } from './limits.ts';
-import { filledWidth, most, type Row } from './table/row.ts';
+import { filledWidth, type Row } from './table/row.ts';
 import { isGainName, isSignalName, isTimeName, isUnitCell } from './titles.ts';
 
 /** Where a table stands in the head of a file. */
@@ -11,6 +11,8 @@ export interface Header {
   /** The rows above the data, titles included. */
   preamble: Row[];
   data: Row[];
+  /** The rows of `data` that are neither notes nor torn. */
+  regular: Row[];
 }
 
 /** How far above the data the titles may stand, in rows that could be titles. */
@@ -36,10 +38,12 @@ function dataShape(rows: CellKind[][]): CellKind[] | undefined {
   return [...shapes.values()].sort((a, b) => b.weight - a.weight)[0]?.shape;
 }
 
-function fits(kinds: CellKind[], shape: CellKind[]): boolean {
+function fits(kinds: CellKind[], shape: CellKind[], gaps: 'allowed' | 'refused'): boolean {
   // Two empty columns on the left leave room for settings beside the data; with one, the text is a setting's name.
   if (shape[0] === 'empty' && shape[1] !== 'empty' && kinds[0] === 'text') return false;
-  return shape.every((kind, i) => !isData(kind) || kinds[i] === kind);
+  return shape.every(
+    (kind, i) => !isData(kind) || kinds[i] === kind || (gaps === 'allowed' && (kinds[i] ?? 'empty') === 'empty'),
+  );
 }
 
 function couldBeTitles({ cells }: Row, columns: number[]): boolean {
@@ -77,6 +81,13 @@ function uncomment(row: Row, spaced: boolean): Row {
   return { ...row, cells };
 }
 
+/** Where spaces part the cells, words are titles only if there is one for each column. A date and time may share one. */
+function alignSpaced(words: string[], kinds: CellKind[]): string[] | undefined {
+  if (words.some((word) => /[,:]$/.test(word))) return undefined;
+  if (words.length === kinds.length) return words;
+  return words.length === kinds.length - 1 && kinds[0] === 'time' && kinds[1] === 'time' ? ['', ...words] : undefined;
+}
+
 export function findHeader(head: Row[], spaced: boolean): Header {
   const kinds = head.map(kindsOf);
   const shape = dataShape(kinds);
@@ -85,18 +96,24 @@ export function findHeader(head: Row[], spaced: boolean): Header {
     throw new InputError(`no readings: there are no rows of numbers ${where}`);
   }
   const columns = shape.flatMap((kind, i) => (isData(kind) ? [i] : []));
-  const firstFit = kinds.findIndex((row) => fits(row, shape));
+  const firstFit = kinds.findIndex((row) => fits(row, shape, 'refused'));
   const above = head.slice(0, firstFit).map((row) => uncomment(row, spaced));
-  const at = findTitles(above, columns);
+  const found = findTitles(above, columns);
+  const titles =
+    found < 0 ? undefined : spaced ? alignSpaced(above[found]!.cells, kinds[firstFit]!) : above[found]!.cells;
   const holdsData = (row: Row) => columns.some((i) => isData(kindOf(row.cells[i])));
-  const startAt = (start: number) => ({ preamble: head.slice(0, start), data: head.slice(start) });
-  if (at < 0) {
-    const opensData = (row: Row) =>
-      isData(kindOf(row.cells[columns[0]!])) || !most(row.cells, (c) => kindOf(c) === 'text', 0.49);
-    return { titles: [], units: [], ...startAt(above.findLastIndex((row) => !(holdsData(row) && opensData(row))) + 1) };
+  const startAt = (start: number) => ({
+    preamble: head.slice(0, start),
+    data: head.slice(start),
+    regular: head.filter((_, i) => i >= start && kinds[i]!.some(isData) && fits(kinds[i]!, shape, 'allowed')),
+  });
+  if (!titles) {
+    // A torn or incomplete row just above the first whole one is data too, and must be reported as skipped.
+    const isDamagedData = (row: Row) => holdsData(row) && !/^\p{L}{2}/u.test(row.cells[0]!);
+    return { titles: [], units: [], ...startAt(above.findLastIndex((row) => !isDamagedData(row)) + 1) };
   }
-  const below = above.slice(at + 1);
+  const below = above.slice(found + 1);
   const notes = below.findIndex(holdsData);
   const units = below[0] && notes !== 0 && below[0].cells.some(isUnitCell) ? below[0].cells : [];
-  return { titles: above[at]!.cells, units, ...startAt(notes < 0 ? firstFit : at + 1 + notes) };
+  return { titles, units, ...startAt(notes < 0 ? firstFit : found + 1 + notes) };
 }

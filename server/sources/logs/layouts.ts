@@ -36,16 +36,17 @@ function secondsIn(cell = ''): number | undefined {
 
 /** The values that follow a setting's name, wherever it stands: one a channel, on one row or on several. */
 function setting(top: string, names: string): string[] {
-  const pattern = new RegExp(`(?:^|\t)[;#% ]*(?:${names}) ?[:=\t,][\t ]*([^\t\n]+)`, 'gim');
+  const pattern = new RegExp(`(?:^|\t)[;#% ]*(?:${names}) ?[:=\t,][\t ,]*([^\t\n]+)`, 'gim');
   return [...top.matchAll(pattern)].map((match) => match[1]!.trim());
 }
 
 /** The cells after a setting's name, in a header that has a column for each channel. */
-const settingRow = ({ preamble }: Header, name: RegExp) =>
+const cellsAfter = ({ preamble }: Header, name: RegExp) =>
   preamble.findLast(({ cells }) => name.test(cells[0]!))?.cells.filter((cell) => cell !== '' && !name.test(cell));
 
 const INSTRUMENTS: Instrument[] = [
   { name: 'LabVIEW measurement file', mark: /^LabVIEW Measurement/i, describe: () => ({ timeUnit: 's' }) },
+  { name: 'Beaconwatch export', mark: /^t\tv\t.*\tpowerNw/, describe: () => ({ timeUnit: 'ms' }) },
   { name: 'Campbell Scientific TOA5', mark: /^TOA5\t/i },
   { name: 'Ophir StarLab', mark: /StarLab|First Pulse Arrived/i, describe: () => ({ timeUnit: 's' }) },
   { name: 'Moku', mark: /^[%#] ?Moku/i },
@@ -65,7 +66,7 @@ const INSTRUMENTS: Instrument[] = [
     },
   },
   { name: 'Rigol oscilloscope', mark: /\ttInc ?=/i },
-  { name: 'Keysight oscilloscope', mark: /^x-axis\t|^XOrg:?\t/im, describe: () => ({ timeUnit: 's' }) },
+  { name: 'Keysight oscilloscope', mark: /^x-axis\t|^XOrg:?[\t,]/im, describe: () => ({ timeUnit: 's' }) },
   { name: 'LeCroy oscilloscope', mark: /^LECROY/i, describe: () => ({ timeUnit: 's' }) },
   {
     name: 'Tektronix oscilloscope',
@@ -78,7 +79,7 @@ const INSTRUMENTS: Instrument[] = [
 function commonSettings(header: Header, top: string): Omit<Layout, 'name'> {
   const units = 'Vertical Units?|Y_Unit_Label|Y ?Units?|Units?';
   const listed = setting(top, units);
-  const inColumns = listed.length === 1 ? settingRow(header, new RegExp(`^(?:${units}):?$`, 'i')) : undefined;
+  const inColumns = listed.length === 1 ? cellsAfter(header, new RegExp(`^(?:${units}):?$`, 'i')) : undefined;
   const [timeUnit] = setting(top, 'Horizontal Units?|X ?Units?');
   return {
     intervalS: secondsIn(setting(top, 'Sampl(?:e|ing) (?:Interval|Period)|Delta_X|XInc|tInc')[0]),
@@ -89,16 +90,20 @@ function commonSettings(header: Header, top: string): Omit<Layout, 'name'> {
   };
 }
 
+/** Among the titles only `name = value` is a setting: a column titled `unit` must not pass for one. */
+const settingRows = ({ preamble, titles }: Header) =>
+  preamble.map((row) =>
+    row.cells.slice(1).join() === titles.slice(1).join() && titles.length > 1
+      ? { ...row, cells: row.cells.filter((cell) => cell.includes('=')) }
+      : row,
+  );
+
 export function describeLayout(header: Header, plainName: string): Layout {
   const rows = [...header.preamble, ...header.data.slice(0, SETTINGS_ROWS)];
   const textOf = (list: typeof rows) => list.map(({ cells }) => cells.join('\t').slice(0, 2000)).join('\n');
   const top = textOf(rows);
   const instrument = INSTRUMENTS.find(({ mark }) => mark.test(top));
-  const settings = commonSettings(header, header.titles.length > 0 && !instrument ? textOf(aboveTitles(header)) : top);
+  const settings = commonSettings(header, header.titles.length === 0 ? top : textOf(settingRows(header)));
   const own = instrument?.describe?.(header, top);
   return { name: instrument?.name ?? plainName, ...settings, ...own, timeUnit: settings.timeUnit ?? own?.timeUnit };
 }
-
-/** A column titled `unit` must not pass for a setting. */
-const aboveTitles = ({ preamble, titles }: Header) =>
-  preamble.filter(({ cells }) => cells.slice(1).join() !== titles.slice(1).join());

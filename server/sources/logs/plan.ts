@@ -7,6 +7,7 @@ import { quantile } from './table/row.ts';
 import type { Table } from './table/table.ts';
 import { type Clock, chooseClock, refuseFastRate } from './time/clock.ts';
 import { typicalStep } from './time/numeric.ts';
+import { isNoteName } from './titles.ts';
 import { spellUnit } from './units.ts';
 import { firstRowUnit } from './values.ts';
 
@@ -54,6 +55,14 @@ function measureTick(clock: Clock, { data }: Survey): number | undefined {
   return tickMs;
 }
 
+/** How many cells a row with a reading usually has, not counting a closing column of comments. */
+function usualLength({ data, columns }: Survey, { value, quadrants }: Roles): number {
+  const { index } = value ?? quadrants![0]!;
+  const lengths = data.filter(({ cells }) => kindOf(cells[index]) === 'number').map(({ cells }) => cells.length);
+  const needed = columns.findLastIndex(({ kind, name }) => kind !== 'empty' && !isNoteName(name)) + 1;
+  return Math.min(quantile(lengths, 0.5) ?? 0, needed);
+}
+
 /** The columns that a user sees: those that JSON Lines may yet bring are left out. */
 export const listedColumns = ({ container }: Table, { columns }: Survey): LogFormat['columns'] =>
   columns
@@ -85,17 +94,14 @@ export function makePlan(table: Table, survey: Survey, options: ReadOptions): Pl
     timeBase: clock.base,
     unit,
   };
-  const valueAt = (roles.value ?? roles.quadrants![0]!).index;
-  const lengths = survey.data
-    .filter(({ cells }) => kindOf(cells[valueAt]) === 'number')
-    .map(({ cells }) => cells.length);
+
   return {
     format,
     survey,
     roles,
     clock,
     tickMs: measureTick(clock, survey),
-    minCells: Math.min(quantile(lengths, 0.25) ?? 0, survey.columns.findLastIndex(({ kind }) => kind !== 'empty') + 1),
+    minCells: usualLength(survey, roles),
     maxCells: survey.columns.length,
     gains: options.gains,
     warnings: [...table.warnings, ...clock.warnings, ...warnings],

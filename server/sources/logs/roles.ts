@@ -3,14 +3,14 @@ import { evidentMark, parseNumber } from './cells.ts';
 import type { Column, Survey } from './columns.ts';
 import { AmbiguityError, type OptionName, quote, type ReadOptions } from './options.ts';
 import { most } from './table/row.ts';
-import { isSpanUnit } from './time/numeric.ts';
-import { splitStamp } from './time/stamps.ts';
+import { FIRST_UNIX_S, isSpanUnit } from './time/numeric.ts';
+import { calendarColumns, holdsOnly, partsWith } from './time/parts.ts';
 import * as titles from './titles.ts';
 import { isSignalUnit, knownUnit } from './units.ts';
 
 /** What each column is for. */
 export interface Roles {
-  /** None, one, or a date and a time of day. */
+  /** None, one, or the parts of one, such as a date and a time of day. */
   time: Column[];
   /** Absent when the value is the sum of the quadrants. */
   value?: Column;
@@ -56,7 +56,8 @@ function numbersIn({ cells }: Column): number[] {
 function rises(column: Column): boolean {
   const values = numbersIn(column);
   const steps = values.slice(1).map((value, i) => value - values[i]!);
-  return steps.length === 0 ? values[0]! >= 1e8 : most(steps, (step) => step >= 0, 0.8) && steps.some((s) => s > 0);
+  if (steps.length === 0) return values[0]! >= FIRST_UNIX_S;
+  return steps.filter((step) => step > 0).length > 3 * steps.filter((step) => step < 0).length;
 }
 
 const isCounter = (column: Column) =>
@@ -66,26 +67,25 @@ const isCounter = (column: Column) =>
 const isNamedTime = (column: Column) =>
   column.kind === 'number' && !isCounter(column) && !isSignalUnit(column.unit) && titles.isTimeName(column.name);
 
-const holds = (column: Column, part: 'date' | 'clock') =>
-  most(column.cells.slice(0, 100), (cell) => splitStamp(cell)?.[part]);
-
-/** A column of dates is joined by the column of times of day, and the other way round. */
-function withPartner(column: Column, columns: Column[]): Column[] {
-  const only = (part: 'date' | 'clock', other: typeof part) =>
-    [column, ...columns].find((c) => c.kind === 'time' && holds(c, part) && !holds(c, other));
-  const [date, clock] = [only('date', 'clock'), only('clock', 'date')];
-  return date && clock && [date, clock].includes(column) ? [date, clock] : [column];
+/** Best is a date with its time, then a time alone, and last a date alone, which tells no two rows apart. */
+function rankAsTime(column: Column, columns: Column[]): number {
+  if (partsWith(column, columns).length > 1) return 0;
+  if (holdsOnly(column, 'date')) return 2;
+  const isDated = column.kind === 'time' ? !holdsOnly(column, 'clock') : numbersIn(column)[0]! >= FIRST_UNIX_S;
+  return isDated ? 0 : 1;
 }
 
 /** Every column that could give the time, the likeliest first. */
-function timeCandidates({ columns, layout }: Survey, { rateHz }: ReadOptions): Column[] {
+function timeCandidates({ columns, layout }: Survey, { rateHz, timeColumn }: ReadOptions): Column[] {
   const stamps = columns.filter(({ kind }) => kind === 'time');
   const numeric = columns.filter(({ kind }) => kind === 'number');
   const spans = numeric.filter((column) => isSpanUnit(column.unit) && rises(column));
-  const known = [...stamps.filter((c) => holds(c, 'date')), ...stamps, ...numeric.filter(isNamedTime), ...spans];
+  const all = [...calendarColumns(columns), ...stamps, ...numeric.filter(isNamedTime), ...spans];
+  const known = all.toSorted((a, b) => rankAsTime(a, columns) - rankAsTime(b, columns));
   const [first] = numeric;
-  if (known.length > 0 || !first || numeric.length < 2 || isCounter(first) || !rises(first)) return [...new Set(known)];
-  const isUnixTime = numbersIn(first).every((value) => value >= 1e8) && !titles.isSignalName(first.name);
+  if (known.length > 0 || timeColumn !== undefined) return [...new Set(known)];
+  if (!first || numeric.length < 2 || isCounter(first) || !rises(first)) return [];
+  const isUnixTime = numbersIn(first).every((value) => value >= FIRST_UNIX_S) && !titles.isSignalName(first.name);
   const isUntitled = first.title === '' && numeric.every(({ title }) => title === '');
   return isUnixTime || (isUntitled && (rateHz === undefined || layout.timeUnit)) ? [first] : [];
 }
@@ -133,10 +133,7 @@ export function assignRoles(survey: Survey, options: ReadOptions): Roles {
   const { columns } = survey;
   const named = options.column === undefined ? undefined : findColumn(columns, options.column, 'column');
   const chosenTime = options.timeColumn === undefined ? [] : [findColumn(columns, options.timeColumn, 'timeColumn')];
-  const guessed = timeCandidates(survey, options).filter(
-    (column) => column.title !== '' || column.kind === 'time' || chosenTime.length === 0,
-  );
-  const times = [...chosenTime, ...guessed].filter((column) => column !== named);
+  const times = [...chosenTime, ...timeCandidates(survey, options)].filter((column) => column !== named);
   const free = columns.filter((column) => !times.includes(column) && column !== named);
   const gain = findGain(free, columns, options.gainColumn);
   const quadrants = titles.findQuadrants(columns)?.map((index) => columns[index]!);
@@ -150,7 +147,7 @@ export function assignRoles(survey: Survey, options: ReadOptions): Roles {
   const value = named ?? chooseValue(signals.length > 0 ? signals : numeric, columns, { gain, quadrants });
   const time = chosenTime[0] ?? timeFor(value, times);
   return {
-    time: time ? withPartner(time, columns) : [],
+    time: time ? partsWith(time, columns) : [],
     value,
     quadrants: value && quadrants?.includes(value) ? undefined : quadrants,
     gain,

@@ -6,8 +6,9 @@ const SUFFIXED = /^(.*?\S)(?: in |\s?[_ /,]\s?|(?<=[a-z])(?=[A-Z])|(?<=^CH\d))(\
 
 /** Splits `Power (mW)`, `time_s` or `powerNw` into a name and a unit. */
 export function parseTitle(title: string): LogColumn {
-  const [, before, inside] = BRACKETED.exec(title) ?? [];
-  if (inside && !inside.trim().includes(' ')) return { name: before || title, unit: unitIn(inside) };
+  const [, before, inside] = BRACKETED.exec(title.replace(/[（）［］]/g, (bracket) => bracket.normalize('NFKC'))) ?? [];
+  if (inside && (knownUnit(inside) || !inside.trim().includes(' ')))
+    return { name: before || title, unit: unitIn(inside) };
   const [, stem, suffix] = SUFFIXED.exec(title) ?? [];
   const unit = knownUnit(title) ?? knownUnit(suffix ?? '');
   // The ending of `signal_min` names a statistic.
@@ -60,6 +61,7 @@ export const isCounterName = named(
   /^(?:#|n|i|no|nr|id|idx|index|row|record|seq|sequence|scan|point|samples?|(?:sample|reading|scan) ?(?:#|no|number|index))$/,
 );
 export const isSourceName = named(/^(?:source|simulated)$/);
+export const isNoteName = named(/^(?:comments?|notes?|remarks?)$/);
 export const isUnitName = named(/^units?$/);
 
 /** Upper right, upper left, lower left, lower right. */

@@ -29,7 +29,8 @@ for (const unit of [...VOLTAGES.keys(), ...POWERS.keys(), ...Object.keys(SPELLIN
 }
 
 /** The usual spelling of a unit of voltage, power, counts or time. Letter case is ignored: no detector sees megawatts. */
-export const knownUnit = (text: string): string | undefined => KNOWN.get(text.trim().normalize('NFKC').toLowerCase());
+export const knownUnit = (text: string): string | undefined =>
+  KNOWN.get(text.normalize('NFKC').replace(/\s/g, '').toLowerCase());
 
 export const spellUnit = (text: string): string => knownUnit(text) ?? text.replace(/\p{Cc}/gu, '').trim();
 

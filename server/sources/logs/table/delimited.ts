@@ -5,9 +5,9 @@ import { AmbiguityError, quote, type ReadOptions, SEPARATORS, type Separator } f
 import type { Lines } from './lines.ts';
 import { most, type Row } from './row.ts';
 
-const DELIMITERS = { tab: '\t', semicolon: ';', pipe: '|', comma: ',', space: ' ', none: '\n' };
+export const DELIMITERS = { tab: '\t', semicolon: ';', pipe: '|', comma: ',', space: ' ', none: '\n' };
 /** Spaces part cells, except before AM, PM or a bracketed unit. */
-const SPACES = /\s+(?![\s([]|[AP]M\b)/i;
+const SPACES = /(?<!\s)\s+(?![\s([]|[AP]M\b)/i;
 /** A quoted cell may hold this many line breaks. Without a bound, one torn quote would swallow the file. */
 const MAX_BREAKS = 20;
 
@@ -16,7 +16,7 @@ function splitPlain(text: string, separator: Separator): string[] {
   const delimiter = DELIMITERS[separator];
   const cells: string[] = [];
   let from = 0;
-  // Twice as fast as String.split followed by a map.
+  // String.split followed by a map would build every row twice.
   for (let to = text.indexOf(delimiter); to >= 0; to = text.indexOf(delimiter, from)) {
     cells.push(text.slice(from, to).trim());
     from = to + 1;
@@ -37,26 +37,42 @@ function parseQuoted(texts: string[], separator: Separator): string[][] | undefi
 }
 
 const needsParser = (text: string, separator: Separator) => separator !== 'space' && text.includes('"');
+
+/** The cells of a line whose quotes, if it has any, only wrap whole cells. Most lines are such, and need no parser. */
+function splitSimple(text: string, separator: Separator): string[] | undefined {
+  const cells = splitPlain(text, separator);
+  if (!needsParser(text, separator)) return cells;
+  const bare = cells.map((cell) =>
+    cell[0] === '"' && cell.indexOf('"', 1) === cell.length - 1 ? cell.slice(1, -1).trim() : cell,
+  );
+  return bare.some((cell) => cell.includes('"')) ? undefined : bare;
+}
+
+/** The cells of each line, or undefined unless each line is one whole row. */
+function splitEach(texts: string[], separator: Separator): string[][] | undefined {
+  const simple = texts.map((text) => splitSimple(text, separator));
+  if (simple.every((cells) => cells !== undefined)) return simple;
+  const parsed = parseQuoted(texts, separator);
+  return parsed?.length === texts.length ? parsed : undefined;
+}
+
 const hasOpenQuote = (text: string) => text.split('"').length % 2 === 0;
 
 /** The row that starts at line `at`, and how many lines it takes. */
 function rowAt(texts: string[], at: number, separator: Separator): { cells: string[]; length: number } {
   const text = texts[at]!;
-  if (needsParser(text, separator)) {
-    const length = hasOpenQuote(text) ? texts.slice(at + 1, at + 1 + MAX_BREAKS).findIndex(hasOpenQuote) + 2 : 1;
-    const records = parseQuoted(texts.slice(at, at + length), separator);
-    if (records?.length === 1) return { cells: records[0]!, length };
-  }
+  const simple = splitSimple(text, separator);
+  if (simple) return { cells: simple, length: 1 };
+  const length = hasOpenQuote(text) ? texts.slice(at + 1, at + 1 + MAX_BREAKS).findIndex(hasOpenQuote) + 2 : 1;
+  const records = parseQuoted(texts.slice(at, at + length), separator);
+  if (records?.length === 1) return { cells: records[0]!, length };
   return { cells: splitPlain(text, separator), length: 1 };
 }
 
 /** The rows that start in the first `count` lines, and how many lines they take. */
 function splitLines({ first, texts }: Lines, count: number, separator: Separator): { rows: Row[]; used: number } {
-  if (texts.some((text) => needsParser(text, separator))) {
-    const records = parseQuoted(texts.slice(0, count), separator);
-    if (records?.length === count)
-      return { rows: records.map((cells, i) => ({ line: first + i, cells })), used: count };
-  }
+  const records = splitEach(texts.slice(0, count), separator);
+  if (records) return { rows: records.map((cells, i) => ({ line: first + i, cells })), used: count };
   const rows: Row[] = [];
   let used = 0;
   while (used < count) {

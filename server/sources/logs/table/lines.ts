@@ -30,7 +30,7 @@ export function detectEncoding(head: Buffer): string {
 
 export function looksBinary(head: Buffer, encoding: string): boolean {
   const text = iconv.decode(head, encoding).replaceAll('\0', '');
-  return occurrences(text, /[^\P{Cc}\t\r\n]/gu) > 8 + 0.08 * text.length;
+  return text === '' ? head.includes(0) : occurrences(text, /[^\P{Cc}\t\r\n]/gu) > 8 + 0.08 * text.length;
 }
 
 /** Drops what terminals and loggers leave in a capture: colour codes, NUL padding, the marks of joined files. */

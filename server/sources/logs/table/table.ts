@@ -5,6 +5,7 @@ import { type Bytes, prepend, startsWith, takeUntil } from './bytes.ts';
 import { delimitedRows, detectSeparator } from './delimited.ts';
 import { jsonKeys, jsonRows } from './json-lines.ts';
 import { detectEncoding, FALLBACK_ENCODING, linesOf, looksBinary } from './lines.ts';
+import { stampsAsColumn, withoutStamps } from './monitor-stamps.ts';
 import { filledWidth, isBlank, type Row } from './row.ts';
 import { readWorkbook } from './workbook.ts';
 
@@ -64,8 +65,11 @@ async function textTable({ head, chunks }: Bytes, options: ReadOptions): Promise
   const lines = prepend(first, source);
   const json = jsonKeys(texts);
   if (json) return tableOf({ kind: 'json', encoding, ...json }, jsonRows(lines, json.keys), warnings);
-  const separator = options.separator ?? detectSeparator(texts, options);
-  return tableOf({ kind: 'text', encoding, separator }, delimitedRows(lines, separator), warnings);
+  const unstamped = withoutStamps(texts);
+  const found = options.separator ?? detectSeparator(unstamped ?? texts, options);
+  const separator = unstamped && found === 'none' ? 'tab' : found;
+  const rows = delimitedRows(unstamped ? stampsAsColumn(lines, separator) : lines, separator);
+  return tableOf({ kind: 'text', encoding, separator }, rows, warnings);
 }
 
 export async function readTable(bytes: Bytes, options: ReadOptions): Promise<Table> {

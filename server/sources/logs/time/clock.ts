@@ -8,6 +8,7 @@ import type { Layout } from '../layouts.ts';
 import { AmbiguityError, type DateOrder, type DecimalMark, quote, type ReadOptions } from '../options.ts';
 import { most, quantile, type Row } from '../table/row.ts';
 import { FIRST_UNIX_MS, guessTimeUnit, isSpanUnit, SCALES } from './numeric.ts';
+import { timeTextOf } from './parts.ts';
 import { splitStamp } from './stamps.ts';
 import { dateTimeParser, findDateOrder, type TimeParser, timeOfDayParser, wallClock } from './written.ts';
 
@@ -17,6 +18,7 @@ export interface Clock {
   base: LogFormat['timeBase'];
   words: string;
   warnings: string[];
+  usesStart?: boolean;
   /** A fresh reader, to be given the rows in order. It returns milliseconds, or NaN. */
   reader(): (cells: string[]) => number;
 }
@@ -32,13 +34,8 @@ const ORDER_WORDS = { dmy: ', day first', mdy: ', month first', ymd: ', year fir
 /** A Unix time this far from the others has lost digits. */
 const MAX_DISTANCE_MS = 10 * 365 * 86_400_000;
 
-const textOf = ([first, second]: Column[]) =>
-  second
-    ? (cells: string[]) => (cells[second.index] ? `${cells[first!.index]} ${cells[second.index]}` : '')
-    : (cells: string[]) => cells[first!.index] ?? '';
-
 function readerOf(columns: Column[], parser: () => TimeParser): Clock['reader'] {
-  const text = textOf(columns);
+  const text = timeTextOf(columns);
   return () => {
     const parse = parser();
     return (cells) => parse(text(cells));
@@ -57,16 +54,13 @@ function startMs({ start, timezone }: ReadOptions): number {
 function steadyClock({ columns, layout }: Evidence, { rateHz }: ReadOptions): Clock {
   const stepMs = rateHz ? 1000 / rateHz : (layout.intervalS ?? 0) * 1000;
   if (!(stepMs > 0))
-    throw new AmbiguityError(
-      'no column was recognised as the time; name it with --time-column, or, for evenly spaced rows',
-      'rateHz',
-    );
+    throw new AmbiguityError('the file seems to have no times (--time-column names their column)', 'rateHz');
   const originMs = rateHz ? 0 : (layout.originS ?? 0) * 1000;
   return {
     columns: [],
     base: 'elapsed',
     words: `evenly spaced at ${Number((1000 / stepMs).toPrecision(7))} Hz, from ${rateHz ? '--rate' : 'the header'}`,
-    warnings: columns.map(({ name }) => `--rate is given, so the times in ${quote(name)} are not used`),
+    warnings: columns.slice(0, 1).map(({ name }) => `--rate is given, so the times in ${quote(name)} are not used`),
     reader() {
       let row = 0;
       return () => originMs + stepMs * row++;
@@ -133,7 +127,14 @@ function timeOfDayClock({ columns }: Evidence, options: ReadOptions): Clock {
   const words = day
     ? `times of day from ${day}, in ${options.timezone ?? 'UTC'}`
     : 'times of day, counted from the first';
-  return { columns, base: day ? 'absolute' : 'elapsed', words, warnings: [], reader: readerOf(columns, parser) };
+  return {
+    columns,
+    base: day ? 'absolute' : 'elapsed',
+    usesStart: day !== undefined,
+    words,
+    warnings: [],
+    reader: readerOf(columns, parser),
+  };
 }
 
 function orderIn({ title, unit }: Column): DateOrder | undefined {
@@ -149,12 +150,12 @@ function zoneIn({ name, unit }: Column): string | undefined {
 
 function writtenClock(evidence: Evidence, options: ReadOptions): Clock {
   const { columns, rows, layout } = evidence;
-  const text = textOf(columns);
+  const text = timeTextOf(columns);
   const stamps = rows.flatMap(({ cells }) => splitStamp(text(cells)) ?? []);
   if (!most(stamps, ({ date }) => date)) return timeOfDayClock(evidence, options);
   const timezone = zoneIn(columns.at(-1)!) ?? options.timezone;
   const letters = [...stamps.map(({ zone }) => zone), columns.at(-1)!.unit].find(
-    (zone) => typeof zone === 'string' && /^(?:[a-z]{1,3}[sde]t|local)$/i.test(zone),
+    (zone) => typeof zone === 'string' && /^(?:(?!gmt)[a-z]{2,3}t|local)$/i.test(zone),
   );
   if (letters && !timezone) throw new AmbiguityError(`${quote(`${letters}`)} names no single time zone`, 'timezone');
   const dates = stamps.flatMap(({ date }) => date ?? []);
@@ -165,14 +166,14 @@ function writtenClock(evidence: Evidence, options: ReadOptions): Clock {
     base: 'absolute',
     words: `dates and times${order ? ORDER_WORDS[order] : ''}, ${zoned ? 'in the zone they state' : `in ${timezone ?? 'UTC'}`}`,
     warnings: [],
-    reader: readerOf(columns, () => dateTimeParser(order ?? 'ymd', timezone, zoned)),
+    reader: readerOf(columns, () => dateTimeParser(order ?? 'ymd', timezone)),
   };
 }
 
 function ownClock(evidence: Evidence, options: ReadOptions): Clock {
   const [column] = evidence.columns;
   if (!column || options.rateHz !== undefined) return steadyClock(evidence, options);
-  const isWritten = column.kind === 'time' || most(column.cells, splitStamp);
+  const isWritten = evidence.columns.length > 1 || column.kind === 'time' || most(column.cells, splitStamp);
   return isWritten ? writtenClock(evidence, options) : numericClock(evidence, options);
 }
 
@@ -180,10 +181,9 @@ export function chooseClock(evidence: Evidence, options: ReadOptions): Clock {
   const clock = ownClock(evidence, options);
   if (options.start === undefined) return clock;
   const offsetMs = startMs(options);
-  if (clock.base === 'absolute') {
-    const unused = clock.words.startsWith('times of day') ? [] : ['the file has dates, so --start is not used'];
-    return { ...clock, warnings: [...clock.warnings, ...unused] };
-  }
+  if (clock.usesStart) return clock;
+  if (clock.base === 'absolute')
+    return { ...clock, warnings: [...clock.warnings, 'the file has dates, so --start is not used'] };
   const reader = () => {
     const read = clock.reader();
     return (cells: string[]) => offsetMs + read(cells);

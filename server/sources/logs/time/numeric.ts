@@ -23,7 +23,8 @@ export const SCALES: Record<TimeUnit, Scale> = {
 };
 
 /** March 1973. No log runs for three years, so a larger count is a Unix time. */
-export const FIRST_UNIX_MS = 1e11;
+export const FIRST_UNIX_S = 1e8;
+export const FIRST_UNIX_MS = FIRST_UNIX_S * 1000;
 /** As Unix seconds this is 2062; as LabVIEW's seconds, 1995. */
 const FIRST_LABVIEW_S = 2.9e9;
 /** As a spreadsheet serial this is 2034; as a modified Julian date, 1993. */
@@ -64,7 +65,8 @@ export function guessTimeUnit(name: string, values: number[]): { unit: TimeUnit;
     return ms >= FIRST_UNIX_MS && ms < FIRST_LABVIEW_S * 1000;
   });
   if (unix) return { unit: unix, sure: true };
-  if (middle >= 1e8) throw new AmbiguityError(`the times in ${quote(name)} have no unit`, 'timeUnit', TIME_UNITS);
+  if (middle >= FIRST_UNIX_S)
+    throw new AmbiguityError(`the times in ${quote(name)} have no unit`, 'timeUnit', TIME_UNITS);
   const mayBeDays = (middle > 30_000 && middle < 70_000) || (middle > 2.44e6 && middle < 2.47e6);
   return { unit: (mayBeDays && guessDays(name, middle, typicalStep(values))) || 's', sure: false };
 }

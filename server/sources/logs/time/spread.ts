@@ -81,9 +81,6 @@ export class Spreader {
   }
 
   private tooMany(): AmbiguityError {
-    return new AmbiguityError(
-      'too many rows share one time to be told apart at 1 MHz; if they are evenly spaced',
-      'rateHz',
-    );
+    return new AmbiguityError('too many rows share one time to be told apart at 1 MHz', 'rateHz');
   }
 }

@@ -25,11 +25,11 @@ const DATE = [
   String.raw`${MONTH} \d\d?,? \d{4}`,
 ].join('|');
 const CLOCK = String.raw`(\d{1,4}):([0-5]\d)(?::(\d\d(?:[.,]\d+|:\d{3})?))?(?: ?([ap])\.?m\.?)?`;
-const ZONE = String.raw`z|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|[a-z]{3,4}`;
+const ZONE = String.raw`z|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|utc|gmt|[a-z]{2,3}t`;
 const WEEKDAY = '(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?';
 const STAMP = new RegExp(
   `^\\[?${WEEKDAY}(?:(${DATE})(?:$|,? {1,2}| ?T ?| at |[_:-]))?(?:${CLOCK} ?(${ZONE})?)?\\]?$`,
-  'id',
+  'i',
 );
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)[T_ -]?(\d\d)(\d\d)(\d\d(?:\.\d+)?(?:Z|[+-][\d:]+)?)$/i;
 const MINUTES_AND_SECONDS = /^([0-5]?\d):([0-5]\d[.,]\d+)$/;
@@ -38,9 +38,9 @@ const millisecondsIn = (seconds: string) => Number(seconds.replace(/[,:]/, '.'))
 
 function zoneOf(text: string | undefined): Stamp['zone'] {
   if (text === undefined) return undefined;
+  if (/^(?:z|utc|gmt)$/i.test(text)) return 0;
   const [, sign, hours, minutes = '0'] = /([+-])(\d\d?):?(\d\d)?$/.exec(text) ?? [];
-  if (sign) return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes));
-  return /^(?:z|utc|gmt)$/i.test(text) ? 0 : text;
+  return sign ? (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) : text;
 }
 
 /** Forms that the main pattern leaves out: `19951117T040000`, and the `59:58.5` to which Excel shortens a time. */
@@ -55,13 +55,14 @@ function splitRareStamp(text: string): Stamp | undefined {
 export function splitStamp(text: string): Stamp | undefined {
   const match = STAMP.exec(text);
   if (!match) return splitRareStamp(text);
-  const [, date, hours, minutes, seconds = '0', half, zone] = match;
+  const [, date, hours, minutes, seconds = '', half, zone] = match;
   if (hours === undefined) return date === undefined ? undefined : { date };
   const secondMs = millisecondsIn(seconds);
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hours);
   if (secondMs >= 61_000 || (half && Number(hours) > 12) || (date && hour > 24)) return undefined;
   const clock = { minuteMs: hour * HOUR_MS + Number(minutes) * 60_000, secondMs, periodMs: DAY_MS };
-  return { date, clock, zone: zoneOf(zone), secondsAt: match.indices?.[4] };
+  const at = text.lastIndexOf(`:${minutes}:${seconds}`) + 4;
+  return { date, clock, zone: zoneOf(zone), secondsAt: seconds ? [at, at + seconds.length] : undefined };
 }
 
 /** The orders in which a date could be meant; none if its form leaves no doubt. */

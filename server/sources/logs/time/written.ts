@@ -1,5 +1,5 @@
 import { Info } from 'luxon';
-import { parseNumber } from '../cells.ts';
+import { parseDigits } from '../cells.ts';
 import { AmbiguityError, type DateOrder, quote } from '../options.ts';
 import { most } from '../table/row.ts';
 import { DAY_MS, midnightOf, possibleOrders, type Stamp, splitStamp } from './stamps.ts';
@@ -31,14 +31,21 @@ export function wallClock(timezone = 'utc'): (wallMs: number) => number {
   };
 }
 
+/** NaN unless two digits stand there, with or without decimals. */
+function secondsIn(cell: string, from: number, to: number): number {
+  const third = cell[from + 2];
+  if (to - from !== 2 && !(to - from > 3 && (third === '.' || third === ','))) return Number.NaN;
+  return parseDigits(cell, from, to, third === ',' ? 'comma' : 'point');
+}
+
 /** Neighbouring rows mostly differ in their seconds alone, so all else is worked out once a minute. */
 function byMinute(minuteOf: (stamp: Stamp) => number): TimeParser {
   let last = { before: '\n', after: '', minuteMs: 0 };
   return (cell) => {
     const { before, after } = last;
     if (cell.slice(0, before.length) === before && cell.endsWith(after)) {
-      const text = cell.slice(before.length, cell.length - after.length);
-      if (SECONDS.test(text)) return last.minuteMs + parseNumber(text, text[2] === ',' ? 'comma' : 'point') * 1000;
+      const seconds = secondsIn(cell, before.length, cell.length - after.length);
+      if (seconds < 60) return last.minuteMs + seconds * 1000;
     }
     const stamp = splitStamp(cell);
     if (!stamp) return Number.NaN;
@@ -49,14 +56,11 @@ function byMinute(minuteOf: (stamp: Stamp) => number): TimeParser {
   };
 }
 
-const SECONDS = /^[0-5]\d(?:[.,]\d+)?$/;
-
-/** `zoned` says that the file writes offsets, so that a time without one is torn. */
-export function dateTimeParser(order: DateOrder, timezone: string | undefined, zoned = false): TimeParser {
+export function dateTimeParser(order: DateOrder, timezone: string | undefined): TimeParser {
   const midnight = lastResult((date: string) => midnightOf(date, order));
   const fromWall = wallClock(timezone);
   return byMinute(({ date, clock, zone }) => {
-    if (date === undefined || (zoned && !clock)) return Number.NaN;
+    if (date === undefined) return Number.NaN;
     const wallMs = midnight(date) + (clock?.minuteMs ?? 0);
     return typeof zone === 'number' ? wallMs - zone * 60_000 : fromWall(wallMs);
   });

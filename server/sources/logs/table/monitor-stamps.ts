@@ -1,0 +1,21 @@
+import type { Separator } from '../options.ts';
+import { DELIMITERS } from './delimited.ts';
+import type { Lines } from './lines.ts';
+import { most } from './row.ts';
+
+/** What the Arduino serial monitor puts before each line that it receives. */
+const STAMP = /^(\d\d:\d\d:\d\d\.\d{3}) -> ?/;
+
+/** The lines as the device sent them, or undefined if the monitor did not stamp them. */
+export const withoutStamps = (texts: string[]): string[] | undefined =>
+  most(texts.filter(Boolean), (text) => STAMP.test(text)) ? texts.map((text) => text.replace(STAMP, '')) : undefined;
+
+/** Makes each stamp a first column. On a line of words, which may be the titles, it becomes that column's title. */
+export async function* stampsAsColumn(source: AsyncIterable<Lines>, separator: Separator): AsyncGenerator<Lines> {
+  const rewrite = (text: string) =>
+    text.replace(STAMP, (stamp, time) => {
+      const isWords = !/(?<![\p{L}\d])\d/u.test(text.slice(stamp.length));
+      return `${isWords ? 'time_received' : time}${DELIMITERS[separator]}`;
+    });
+  for await (const { first, texts } of source) yield { first, texts: texts.map(rewrite) };
+}
