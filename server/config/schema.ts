@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { alarmsSchema, webhookSchema } from '../alarms/settings.ts';
 import { linkModelSchema } from '../optics/model.ts';
 import { orbitSchema } from '../optics/orbit.ts';

@@ -8,7 +8,7 @@ import {
   type SatRec,
   twoline2satrec,
 } from 'satellite.js';
-import { z } from 'zod';
+import * as z from 'zod';
 
 const DAY_MS = 86_400_000;
 const UNIX_EPOCH_JULIAN_DAY = 2_440_587.5;

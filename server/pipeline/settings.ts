@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { LinkModel } from '../optics/model.ts';
 import type { Orbit } from '../optics/orbit.ts';
 import type { Detector } from '../telemetry/detector.ts';

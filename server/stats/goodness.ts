@@ -1,6 +1,7 @@
 import type { Distribution } from './distribution.ts';
 import { fittedCdf, readingsIn } from './histogram.ts';
-import type { LognormalFit } from './lognormal.ts';
+import type { Lognormal } from './lognormal.ts';
+import type { CorrelationSpan } from './variogram.ts';
 
 export interface Goodness {
   /** The largest difference between the observed and the fitted cumulative probability (Kolmogorov). */
@@ -15,7 +16,7 @@ const NEGLIGIBLE = 0.03;
 /** Lilliefors' 1% point is 1.03/√n. The effective n is itself an estimate, so allow a little more. */
 const CHANCE = 1.1;
 
-export function goodnessOfFit(distribution: Distribution, fit: LognormalFit): Goodness {
+export function goodnessOfFit(distribution: Distribution, fit: Lognormal, span: CorrelationSpan): Goodness {
   const { origin, binWidth, counts } = distribution;
   const cdf = fittedCdf(fit);
   const total = readingsIn(distribution);
@@ -35,6 +36,6 @@ export function goodnessOfFit(distribution: Distribution, fit: LognormalFit): Go
   });
   // A spread of only a few bins cannot be placed within them.
   const resolution = (0.2 * binWidth) / Math.sqrt(fit.logVariance);
-  const tolerance = Math.max(NEGLIGIBLE, CHANCE / Math.sqrt(fit.effectiveSamples), resolution);
+  const tolerance = Math.max(NEGLIGIBLE, CHANCE / Math.sqrt(total / span.shape), resolution);
   return { distance, tolerance, lognormal: distance <= tolerance };
 }

@@ -18,13 +18,14 @@ export interface Correlation {
   value: number;
 }
 
-/** How many samples it takes to equal one independent sample, in estimating the mean and the variance. */
+/** How many samples it takes to equal one independent sample, in estimating the mean, the variance and the rest. */
 export interface CorrelationSpan {
   mean: number;
   variance: number;
+  shape: number;
 }
 
-export const INDEPENDENT: CorrelationSpan = { mean: 1, variance: 1 };
+export const INDEPENDENT: CorrelationSpan = { mean: 1, variance: 1, shape: 1 };
 
 const OCTAVES = 22;
 const LAGS = [1, 2, ...Array.from({ length: OCTAVES }, (_, octave) => [3 * 2 ** octave, 4 * 2 ** octave]).flat()];
@@ -74,17 +75,21 @@ export function autocorrelation({ sums }: LagSums, variance: number): Correlatio
   return points;
 }
 
-/** Σρ and Σρ² over all lags. Past the first few percent only noise is left, so the sums stop there. */
+/**
+ * Σρ, Σρ² and Σρ⁴ over all lags: the k-th Hermite term of a Gaussian process has the correlation ρᵏ, and the terms past
+ * the second make up the shape. Under a few percent only noise is left, so the sums stop there.
+ */
 export function correlationSpan(points: readonly Correlation[]): CorrelationSpan {
-  const span = { mean: 0, variance: 0 };
+  const span = { mean: 0, variance: 0, shape: 0 };
   for (let i = 1; i < points.length; i++) {
     const [from, to] = [points[i - 1]!, points[i]!];
     const value = Math.max(0, to.value);
     span.mean += (to.lag - from.lag) * (from.value + value);
     span.variance += (to.lag - from.lag) * (from.value ** 2 + value ** 2);
+    span.shape += (to.lag - from.lag) * (from.value ** 4 + value ** 4);
     if (value < 0.05) break;
   }
-  return { mean: Math.max(1, span.mean), variance: Math.max(1, span.variance) };
+  return { mean: Math.max(1, span.mean), variance: Math.max(1, span.variance), shape: Math.max(1, span.shape) };
 }
 
 /** The lag at which the correlation first falls to 1/e, or null if it never does. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { NO_GAIN, POWER_GAIN } from './batch.ts';
 
 const gainName = z

@@ -11,5 +11,23 @@ export const flagNames = (bits: number): FlagName[] => (bits ? FLAG_NAMES.filter
 export const railFlag = (reading: number, { floor, ceiling }: Scale): number =>
   reading >= ceiling ? Flag.saturated : reading <= floor ? Flag.belowFloor : 0;
 
+/** Follows the sampling of a link, to tell a gap from a slow sender. */
+export interface Pace {
+  lastT: number | null;
+  /** A running mean of the step, 0 until there are two samples. */
+  usualStepMs: number;
+}
+
 /** A step between samples is a gap when it is longer than this. */
 export const gapLimitMs = (usualStepMs: number, gapS: number): number => Math.max(1000 * gapS, 2.5 * usualStepMs);
+
+/** Moves on to the sample at t, and returns whether a gap lay before it. */
+export function stepTo(pace: Pace, t: number, gapS: number): boolean {
+  const step = t - (pace.lastT ?? t);
+  pace.lastT = t;
+  pace.usualStepMs ||= step;
+  const limit = gapLimitMs(pace.usualStepMs, gapS);
+  // Gaps count too, at their limit, so that a sender which slows down for good is followed.
+  pace.usualStepMs += (Math.min(step, limit) - pace.usualStepMs) / 8;
+  return step > limit;
+}

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const MAX_FRAME_BYTES = 4 * 1024 * 1024;
 export const MAX_FRAME_SAMPLES = 100_000;

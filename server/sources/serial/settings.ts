@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const QUADRANT_COLUMNS = ['q1', 'q2', 'q3', 'q4'] as const;
 

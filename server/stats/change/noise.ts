@@ -27,6 +27,8 @@ const MEMORY = 1800;
 const RECENT_MEMORY = 60;
 /** Learning trails by this many values, so that a fade is found and cut out before it can pass for noise. */
 const DELAY = 8;
+/** At the very start, knowing something soon matters more. */
+const UNDELAYED = 30;
 const MAX_CORRELATION = 0.98;
 /** Keeps a perfectly clean signal from dividing by zero. */
 const MIN_VARIANCE = 1e-10;
@@ -48,9 +50,10 @@ export const isLearned = (noise: Noise): boolean => noise.far.n >= 5;
  * Wander is learned only while `quiet`, since a drift's bend would count as wander.
  */
 export function learn(noise: Noise, series: Series, retained: number, quiet: boolean): void {
-  const known = lengthOf(series) - DELAY - 1;
-  const half = (lag: number, delay = DELAY) =>
-    (valueAt(series, delay + 1) - valueAt(series, delay + 1 + lag)) ** 2 / (2 * retained);
+  const delay = noise.near.n < UNDELAYED ? 0 : DELAY;
+  const known = lengthOf(series) - delay - 1;
+  const half = (lag: number, back = delay) =>
+    (valueAt(series, back + 1) - valueAt(series, back + 1 + lag)) ** 2 / (2 * retained);
   if (lengthOf(series) > 1) update(noise.recent, half(1, 0), RECENT_MEMORY);
   if (known >= 1) update(noise.near, half(1), MEMORY);
   if (known >= FAR_LAGS.at(-1)!) {
@@ -60,7 +63,7 @@ export function learn(noise: Noise, series: Series, retained: number, quiet: boo
   WANDER_SCALES.forEach((scale, i) => {
     if (!quiet || known < 3 * scale) return;
     // A second difference of three means (the Hadamard variance) is blind to a steady slope.
-    const mean = (back: number) => meanOf(series, scale, DELAY + back * scale);
+    const mean = (back: number) => meanOf(series, scale, delay + back * scale);
     update(noise.wander[i]!, ((mean(0) - 2 * mean(1) + mean(2)) ** 2 * scale) / (6 * retained), 4 * MEMORY);
   });
   followTurbulence(noise);

@@ -3,7 +3,8 @@ import { meanOfCopies } from './convolution.ts';
 import { gammaGammaCdf, logGammaMean, shapeOfLogVariance } from './gamma-gamma.ts';
 import { clamp, lognormal } from './law.ts';
 
-export type ModelName = 'lognormal' | 'beam-sum' | 'lognormal-jitter' | 'gamma-gamma';
+export const MODEL_NAMES = ['lognormal', 'beam-sum', 'lognormal-jitter', 'gamma-gamma'] as const;
+export type ModelName = (typeof MODEL_NAMES)[number];
 
 export interface Member {
   /** Of x = ln(power). */

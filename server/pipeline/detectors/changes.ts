@@ -1,0 +1,123 @@
+import { type MonoTypeOperatorFunction, tap } from 'rxjs';
+import { learn } from '../../stats/change/noise.ts';
+import { append, emptySeries, forgetBefore, hinge, type Series, timeAt } from '../../stats/change/series.ts';
+import type { DriftEvent, FadeEvent } from '../events.ts';
+import type { LinkSettings } from '../settings.ts';
+import type { Block } from '../steps/blocks.ts';
+import { type Drift, findDrift, followDrift } from './drift.ts';
+import { type Fade, findFade, followFade } from './fade.ts';
+import { anyStep, bestOf, newTrack, type Tracks } from './track.ts';
+
+/** Fades and drift are told apart by comparing them, so one detector looks for both. A fade may interrupt a drift. */
+export interface Changes {
+  tracks: Tracks;
+  /** The change that the satellite's motion predicts. */
+  motion: Series;
+  fade: Fade | null;
+  drift: Drift | null;
+  events: (DriftEvent | FadeEvent)[];
+  /** The times of recent abrupt changes of level. No smooth trend is drawn through one. */
+  steps: number[];
+  blocks: number;
+  lastT: number | null;
+}
+
+/** With less of the variance than this left by clipping, blocks say nothing about the noise. */
+const MIN_RETAINED = 0.6;
+const STEP_Z = 6;
+const MIN_STEP_AGE = 10;
+/** Nothing is carried over a silence of this length. */
+const FORGET_MS = 5 * 60_000;
+
+export const newChanges = (): Changes => ({
+  tracks: { level: newTrack(), x: newTrack(), y: newTrack() },
+  motion: emptySeries(),
+  fade: null,
+  drift: null,
+  events: [],
+  steps: [],
+  blocks: 0,
+  lastT: null,
+});
+
+export const detectChanges = (changes: Changes, settings: LinkSettings): MonoTypeOperatorFunction<Block> =>
+  tap((block) => {
+    forgetAfterSilence(changes, block);
+    changes.blocks++;
+    if (changes.fade) duringFade(changes, changes.fade, block, settings);
+    else inClearAir(changes, block, settings);
+  });
+
+function duringFade(changes: Changes, fade: Fade, block: Block, settings: LinkSettings): void {
+  followFade(fade, changes.tracks.level.noise, block, settings.thresholds.fadeDb);
+  if (fade.event.end === null) return;
+  changes.fade = null;
+  changes.steps.push(fade.event.end);
+  changes.tracks.level.series = emptySeries();
+  for (const { t, level } of fade.rising) append(changes.tracks.level.series, t, level);
+}
+
+function inClearAir(changes: Changes, block: Block, settings: LinkSettings): void {
+  const { tracks, drift } = changes;
+  remember(changes, block, settings);
+  changes.fade = findFade(tracks.level, block, settings.thresholds.fadeDb, drift?.slope ?? 0);
+  if (changes.fade) {
+    changes.events.push(changes.fade.event);
+    changes.steps.push(changes.fade.event.start);
+  } else if (drift) {
+    followDrift(drift, tracks, block, settings);
+    if (drift.event.end !== null) startAfresh(changes, drift.event.end);
+  } else {
+    changes.drift = findDrift(tracks, block, settings, predictedChange(changes.motion));
+    if (changes.drift) changes.events.push(changes.drift.event);
+    else if (changes.blocks % 5 === 0) acceptSteps(changes);
+  }
+}
+
+function remember({ tracks, motion, drift }: Changes, block: Block, { windows }: LinkSettings): void {
+  const add = (series: Series, value: number) => {
+    append(series, block.t, value);
+    forgetBefore(series, block.t - 1000 * windows.driftS);
+  };
+  add(tracks.level.series, block.level);
+  if (block.retained >= MIN_RETAINED) learn(tracks.level.noise, tracks.level.series, block.retained, !drift);
+  if (block.trend !== 0 || motion.t.length > 0) add(motion, block.trend);
+  if (!block.spot) return;
+  for (const axis of ['x', 'y'] as const) {
+    add(tracks[axis].series, block.spot[axis]);
+    learn(tracks[axis].noise, tracks[axis].series, 1, !drift);
+  }
+}
+
+function predictedChange({ y, first }: Series): number {
+  const window = y.slice(first);
+  return window.length ? Math.max(...window) - Math.min(...window) : 0;
+}
+
+/** A step up, or one too small for a fade, is neither kind of trouble. It becomes the level to watch from. */
+function acceptSteps({ tracks, steps }: Changes): void {
+  for (const track of Object.values(tracks)) {
+    const step = anyStep(track, STEP_Z);
+    if (!step || step.lag < MIN_STEP_AGE) continue;
+    if (bestOf(track, hinge, Math.sign(step.size)).explained >= 0.88 * step.explained) continue;
+    const t = timeAt(track.series, step.lag);
+    forgetBefore(track.series, t);
+    if (track === tracks.level) steps.push(t);
+  }
+}
+
+function startAfresh(changes: Changes, t: number): void {
+  changes.drift = null;
+  changes.steps.push(t);
+  for (const { series } of Object.values(changes.tracks)) forgetBefore(series, t);
+}
+
+function forgetAfterSilence(changes: Changes, block: Block): void {
+  const last = changes.lastT;
+  changes.lastT = block.t;
+  if (last === null || block.t - last < FORGET_MS) return;
+  for (const active of [changes.fade, changes.drift])
+    if (active) active.event.end = Math.max(last, active.event.raisedAt);
+  changes.fade = null;
+  startAfresh(changes, block.t);
+}

@@ -1,0 +1,49 @@
+interface Span {
+  /** The estimated onset. */
+  start: number;
+  /** The time of the sample at which a live monitor knew. */
+  raisedAt: number;
+  end: number | null;
+}
+
+/** `settled`: the lower level lasted so long that it became the new normal. */
+export type Ending = 'jump' | 'recovery' | 'settled';
+
+export interface DriftEvent extends Span {
+  kind: 'drift';
+  seenIn: 'power' | 'spot';
+  /** The rate of loss and the loss so far, both positive for a fall. */
+  rateDbPerMin: number;
+  lossDb: number;
+  /** How long until the median reaches the sensitivity, at this rate. */
+  marginGoneInS: number | null;
+  /** Where the spot is heading, anticlockwise from the right, and the same in words. Null without quadrants. */
+  directionDeg: number | null;
+  direction: string | null;
+  endedBy: Ending | null;
+  jumpDb: number | null;
+}
+
+export interface FadeEvent extends Span {
+  kind: 'fade';
+  depthDb: number;
+  endedBy: Ending | null;
+}
+
+export interface SaturationEvent extends Span {
+  kind: 'saturation';
+  gain: string;
+  saturatedShare: number;
+  /** Null when the link has no lower gain. */
+  recommendedGain: string | null;
+}
+
+export interface DropoutEvent extends Span {
+  kind: 'dropout';
+}
+
+export interface GapEvent extends Span {
+  kind: 'gap';
+}
+
+export type LinkEvent = DriftEvent | FadeEvent | SaturationEvent | DropoutEvent | GapEvent;

@@ -1,0 +1,31 @@
+import type { SampleBatch } from '../telemetry/batch.ts';
+
+/** Calibrated samples. Only those from index `from` up to `to` belong to this piece of the stream. */
+export interface Readings extends Pick<SampleBatch, 't' | 'v' | 'gain' | 'q' | 'simulated'> {
+  from: number;
+  to: number;
+  power: Float64Array;
+  /** ln(power) less `trend`. For a clipped reading, the limit; NaN for one that says nothing about the power. */
+  x: Float64Array;
+  /** The change in ln(power) that the satellite's motion predicts. */
+  trend: Float64Array;
+  /** The time that each sample stands for: the step before it, or the usual step after a gap. */
+  stepMs: Float64Array;
+  flags: Uint8Array;
+}
+
+/** Where the spot lies on the detector, from −1 to 1 rightwards and upwards. Null if this sample does not say. */
+export function spotAt({ q }: Readings, i: number, darkV: number): { x: number; y: number } | null {
+  if (!q) return null;
+  const upperRight = q[4 * i]!;
+  const upperLeft = q[4 * i + 1]!;
+  const lowerLeft = q[4 * i + 2]!;
+  const lowerRight = q[4 * i + 3]!;
+  const light = upperRight + upperLeft + lowerLeft + lowerRight - darkV;
+  if (!(light > 0 && light < Number.POSITIVE_INFINITY)) return null;
+  const within = (position: number) => Math.max(-1, Math.min(1, position));
+  return {
+    x: within((upperRight + lowerRight - upperLeft - lowerLeft) / light),
+    y: within((upperRight + upperLeft - lowerLeft - lowerRight) / light),
+  };
+}

@@ -1,0 +1,74 @@
+import { mergeMap, type OperatorFunction } from 'rxjs';
+import { type Imputer, imputedMean, newImputer, retainedShare } from '../../stats/change/imputation.ts';
+import { type CensoredMoments, noCensoredMoments } from '../../stats/moments.ts';
+import { Flag } from '../../telemetry/flags.ts';
+import { type Readings, spotAt } from '../readings.ts';
+import { addLevel, CLIPPED } from '../tally.ts';
+
+/** One second of light, or one sample on a slower link: what the detectors see, whatever the rate. */
+export interface Block {
+  /** The time of the last sample, and the time at which that sample could be judged. */
+  t: number;
+  knownAt: number;
+  gain: string;
+  trend: number;
+  levels: CensoredMoments;
+  /** The mean of ln(power), with clipped readings filled in. */
+  level: number;
+  /** The variance of single readings, and the share of it that clipping leaves visible. */
+  variance: number;
+  retained: number;
+  spot: { x: number; y: number } | null;
+}
+
+export interface Blocker {
+  ms: number;
+  levels: CensoredMoments;
+  spot: { n: number; x: number; y: number };
+  imputer: Imputer;
+  /** Blocks that ended under the floor. Until light returns, nobody could know that this was no dropout. */
+  waiting: Block[];
+}
+
+const BLOCK_MS = 1000;
+
+const emptyBlock = () => ({ ms: 0, levels: noCensoredMoments(), spot: { n: 0, x: 0, y: 0 } });
+
+export const newBlocker = (): Blocker => ({ ...emptyBlock(), imputer: newImputer(), waiting: [] });
+
+export const toBlocks = (blocker: Blocker, darkV: number): OperatorFunction<Readings, Block> =>
+  mergeMap((readings) => {
+    const { from, to, t, x, flags, stepMs } = readings;
+    const blocks: Block[] = [];
+    for (let i = from; i < to; i++) {
+      if (Number.isNaN(x[i])) continue;
+      addLevel(blocker.levels, x[i]!, flags[i]!);
+      const spot = flags[i]! & CLIPPED ? null : spotAt(readings, i, darkV);
+      if (spot) blocker.spot = { n: blocker.spot.n + 1, x: blocker.spot.x + spot.x, y: blocker.spot.y + spot.y };
+      blocker.ms += stepMs[i]!;
+      // A block closes on its own last sample, not on the next block's first: at 1 Hz that saves a second.
+      if (blocker.ms + stepMs[i]! / 2 >= BLOCK_MS) blocker.waiting.push(closeBlock(blocker, readings, i));
+      while (blocker.waiting.length > 0 && !(flags[i]! & Flag.belowFloor)) {
+        const block = blocker.waiting.shift()!;
+        block.knownAt = t[i]!;
+        blocks.push(block);
+      }
+    }
+    return blocks;
+  });
+
+function closeBlock(blocker: Blocker, { t, gain, trend }: Readings, i: number): Block {
+  const { levels, spot, imputer } = blocker;
+  Object.assign(blocker, emptyBlock());
+  return {
+    t: t[i]!,
+    knownAt: t[i]!,
+    gain: gain[i]!,
+    trend: trend[i]!,
+    levels,
+    level: imputedMean(imputer, levels),
+    variance: imputer.variance,
+    retained: retainedShare(imputer),
+    spot: spot.n ? { x: spot.x / spot.n, y: spot.y / spot.n } : null,
+  };
+}

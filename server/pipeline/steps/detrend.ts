@@ -1,0 +1,78 @@
+import { type MonoTypeOperatorFunction, tap } from 'rxjs';
+import { scintillationOver } from '../../stats/change/noise.ts';
+import {
+  addCensoredMoments,
+  addValue,
+  type CensoredMoments,
+  type Moments,
+  noCensoredMoments,
+  noMoments,
+} from '../../stats/moments.ts';
+import type { Changes } from '../detectors/changes.ts';
+import type { Block } from './blocks.ts';
+
+/** The readings about a trend of straight pieces, which break at every step and jump that was found. */
+export interface Detrended {
+  /** Blocks wait here until the detectors have had time to place the changes among them. */
+  pending: Pending[];
+  residuals: CensoredMoments;
+  blocks: number;
+  /** Scintillation that the pieces are expected to have taken with them: a sum over blocks of variance. */
+  absorbed: number;
+  /** The level outside drifts and fades. */
+  quiet: Moments;
+}
+
+type Pending = Pick<Block, 't' | 'level' | 'levels'>;
+
+const PIECE_BLOCKS = 120;
+const MAX_PIECE_BLOCKS = 600;
+const WAIT_BLOCKS = 150;
+
+export const newDetrended = (): Detrended => ({
+  pending: [],
+  residuals: noCensoredMoments(),
+  blocks: 0,
+  absorbed: 0,
+  quiet: noMoments(),
+});
+
+export const removeTrends = (state: Detrended, changes: Changes): MonoTypeOperatorFunction<Block> =>
+  tap(({ t, level, levels }) => {
+    if (state.pending.push({ t, level, levels }) < pieceLength(changes) + WAIT_BLOCKS) return;
+    takePiece(state, changes);
+    changes.steps = changes.steps.filter((step) => step > state.pending[0]!.t);
+  });
+
+/** The state as it would be with nothing pending. */
+export function fullyDetrended(state: Detrended, changes: Changes): Detrended {
+  const copy = structuredClone(state);
+  while (copy.pending.length > 0) takePiece(copy, changes);
+  return copy;
+}
+
+/** A piece must be long beside the scintillation, or it would follow that too. */
+function pieceLength({ tracks }: Changes): number {
+  const rho = tracks.level.noise.correlation;
+  return Math.round(Math.min(MAX_PIECE_BLOCKS, Math.max(PIECE_BLOCKS, (30 * rho) / (1 - rho))));
+}
+
+function takePiece(state: Detrended, changes: Changes): void {
+  const { pending } = state;
+  const nextStep = Math.min(...changes.steps.filter((t) => t > pending[0]!.t));
+  const beforeStep = pending.findIndex(({ t }) => t >= nextStep);
+  const piece = pending.splice(0, Math.min(pieceLength(changes), beforeStep < 0 ? pending.length : beforeStep));
+
+  const n = piece.length;
+  const centre = (n - 1) / 2;
+  const mean = piece.reduce((sum, { level }) => sum + level, 0) / n;
+  const slope = n > 2 ? piece.reduce((sum, { level }, i) => sum + level * (i - centre), 0) / ((n * n * n - n) / 12) : 0;
+  const trouble = changes.events.slice(-20);
+  piece.forEach(({ t, level, levels }, i) => {
+    addCensoredMoments(state.residuals, levels, -(mean + slope * (i - centre)));
+    if (!trouble.some(({ start, end }) => t >= start && t < (end ?? t + 1))) addValue(state.quiet, level);
+  });
+  const { noise } = changes.tracks.level;
+  state.absorbed += scintillationOver(noise, n) + (n > 2 ? scintillationOver(noise, Math.ceil(n / 3)) : 0);
+  state.blocks += n;
+}

@@ -1,0 +1,35 @@
+import { type MonoTypeOperatorFunction, tap } from 'rxjs';
+import { Flag, type Pace, stepTo } from '../../telemetry/flags.ts';
+import type { GapEvent } from '../events.ts';
+import type { Readings } from '../readings.ts';
+
+export interface Cadence extends Pace {
+  /** The steps that were not gaps. */
+  steps: number;
+  stepsMs: number;
+  gaps: GapEvent[];
+}
+
+export const newCadence = (): Cadence => ({ lastT: null, usualStepMs: 0, steps: 0, stepsMs: 0, gaps: [] });
+
+export const meanStepMs = ({ steps, stepsMs }: Cadence): number | null => (steps ? stepsMs / steps : null);
+
+/** Learns the sampling rate, and marks the places where samples are missing. */
+export const markGaps = (cadence: Cadence, gapS: number): MonoTypeOperatorFunction<Readings> =>
+  tap(({ from, to, t, flags, stepMs }) => {
+    for (let i = from; i < to; i++) {
+      const { lastT, usualStepMs } = cadence;
+      const now = t[i]!;
+      const isGap = stepTo(cadence, now, gapS);
+      if (lastT === null) continue;
+      if (isGap) {
+        flags[i]! |= Flag.gap;
+        stepMs[i] = usualStepMs;
+        cadence.gaps.push({ kind: 'gap', start: lastT, raisedAt: now, end: now });
+      } else {
+        stepMs[i] = now - lastT;
+        cadence.steps++;
+        cadence.stepsMs += now - lastT;
+      }
+    }
+  });

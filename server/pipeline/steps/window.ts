@@ -1,0 +1,53 @@
+import { type MonoTypeOperatorFunction, tap } from 'rxjs';
+import {
+  addToVariogram,
+  breakVariogram,
+  copyLagSums,
+  emptyVariogram,
+  type LagSums,
+  type Variogram,
+} from '../../stats/variogram.ts';
+import { Flag } from '../../telemetry/flags.ts';
+import type { Readings } from '../readings.ts';
+import type { LinkSettings } from '../settings.ts';
+import { addReading, addTally, emptyTally, type Tally } from '../tally.ts';
+
+/** The rolling window, in slices, and the sum of all that has left it. */
+export interface RollingWindow {
+  slices: Slice[];
+  earlier: Tally;
+  variogram: Variogram;
+}
+
+interface Slice {
+  start: number;
+  tally: Tally;
+  /** The variogram as it stood when the slice began. */
+  lagsBefore: LagSums;
+}
+
+const SLICES = 20;
+
+export const newWindow = (): RollingWindow => ({ slices: [], earlier: emptyTally(), variogram: emptyVariogram() });
+
+export function fillWindow(window: RollingWindow, settings: LinkSettings): MonoTypeOperatorFunction<Readings> {
+  const { slices, earlier, variogram } = window;
+  const windowMs = 1000 * settings.windows.fitS;
+  const sliceMs = windowMs / SLICES;
+  const sliceFor = (t: number): Slice => {
+    const latest = slices[slices.length - 1];
+    if (latest && t < latest.start + sliceMs) return latest;
+    const slice = { start: t, tally: emptyTally(), lagsBefore: copyLagSums(variogram) };
+    slices.push(slice);
+    while (slices[0]!.start <= t - windowMs) addTally(earlier, slices.shift()!.tally);
+    return slice;
+  };
+  return tap((readings) => {
+    const { from, to, t, x, flags } = readings;
+    for (let i = from; i < to; i++) {
+      addReading(sliceFor(t[i]!).tally, readings, i, settings.detector.darkOffsetV);
+      if (flags[i]! & Flag.gap || Number.isNaN(x[i])) breakVariogram(variogram);
+      if (!Number.isNaN(x[i])) addToVariogram(variogram, x[i]!);
+    }
+  });
+}

@@ -1,0 +1,117 @@
+import { tleWarning } from '../optics/orbit.ts';
+import type { LognormalFit } from '../stats/lognormal.ts';
+import { rankModels } from '../stats/models/ranking.ts';
+import { clippedMoments, varianceOf } from '../stats/moments.ts';
+import { runsUnder } from '../stats/runs.ts';
+import { autocorrelation } from '../stats/variogram.ts';
+import { POWER_GAIN } from '../telemetry/batch.ts';
+import type { LinkEvent } from './events.ts';
+import { type DriftFreeFit, driftFreeFit } from './figures/drift-free.ts';
+import { type FadeTable, fadeTable } from './figures/fade-table.ts';
+import { describeFits, type Fits } from './figures/fits.ts';
+import { type TimeStructure, timeStructure } from './figures/time-structure.ts';
+import { eventsOf, type Pass } from './pass.ts';
+import { meanStepMs } from './steps/gaps.ts';
+import type { Geometry } from './steps/geometry.ts';
+import { addTally, emptyTally, type Tally } from './tally.ts';
+
+export interface Summary extends Fits {
+  start: number;
+  end: number;
+  rateHz: number | null;
+  /** The unit of the fits. */
+  unit: string;
+  simulated: boolean;
+  counts: { samples: number; saturated: number; belowFloor: number; dropout: number };
+  raw: { unit: string; mean: number | null; min: number | null; max: number | null };
+  driftFreeFit: DriftFreeFit | null;
+  /** The share of the time with the beam on the detector and above its sensitivity. Gaps do not count. */
+  availability: { observed: number | null; expected: number | null };
+  fadeTable: FadeTable | null;
+  timeStructure: TimeStructure | null;
+  models: ReturnType<typeof rankModels>;
+  /** For a moving satellite, the point of the pass that the fitted powers are referred to. */
+  referenceGeometry: Geometry | null;
+  events: LinkEvent[];
+}
+
+/** The figures of a pass so far. A `closed` pass ends at its last light: the dark that closed it is not part of it. */
+export function summarise(pass: Pass, { closed = false } = {}): Summary {
+  const { settings, window } = pass;
+  const tally = [window.earlier, ...window.slices.map((slice) => slice.tally)].reduce(addTally, emptyTally());
+  const { distribution, warnings, ...fits } = describeFits(tally, window.variogram);
+  const { fit } = fits;
+  const driftFree = fit && driftFreeFit(pass, fit);
+  if (driftFree?.reason) warnings.push(`No drift-free fit: ${driftFree.reason}.`);
+  const inTime = fit && figuresInTime(pass, tally, fit, driftFree?.fit?.driftShare ?? 0);
+  const outage = inTime?.fadeTable.underSensitivity?.expected.probability;
+  const { dropoutMs, ...census } = censusOf(pass, closed);
+  return {
+    ...census,
+    ...fits,
+    driftFreeFit: driftFree?.fit ?? null,
+    availability: { observed: availabilityOf(pass, dropoutMs), expected: outage === undefined ? null : 1 - outage },
+    fadeTable: inTime?.fadeTable ?? null,
+    timeStructure: inTime?.timeStructure ?? null,
+    models:
+      fit && rankModels(distribution, { effectiveSamples: fit.effectiveSamples, beams: settings.model?.beams ?? 2 }),
+    referenceGeometry: pass.motion.reference,
+    events: closed ? closedEvents(pass) : eventsOf(pass),
+    warnings: [...warnings, ...orbitWarnings(pass)],
+  };
+}
+
+function censusOf({ start, lastLight, census, darkness, cadence, settings }: Pass, closed: boolean) {
+  const { samples, saturated, dark, simulated, raw } = (closed && census.beforeDark) || census.all;
+  const ongoing = !closed && darkness.run.state === 'dropout' ? darkness.run : { samples: 0, ms: 0 };
+  const dropout = darkness.samples + ongoing.samples;
+  const stepMs = meanStepMs(cadence);
+  const { mean, min, max } = raw.n ? raw : { mean: null, min: null, max: null };
+  return {
+    start,
+    end: closed ? lastLight : (cadence.lastT ?? start),
+    rateHz: stepMs && 1000 / stepMs,
+    unit: settings.unit,
+    simulated,
+    counts: { samples, saturated, belowFloor: dark - dropout, dropout },
+    raw: { unit: raw.isPower ? POWER_GAIN : settings.rawUnit, mean, min, max },
+    dropoutMs: darkness.ms + ongoing.ms,
+  };
+}
+
+function availabilityOf({ structure: { outages } }: Pass, dropoutMs: number): number | null {
+  const totalMs = outages.clock + dropoutMs;
+  return totalMs > 0 ? Math.max(0, outages.clock - runsUnder(outages, 1).time) / totalMs : null;
+}
+
+function figuresInTime(
+  { window, structure, cadence, settings }: Pass,
+  tally: Tally,
+  fit: LognormalFit,
+  driftShare: number,
+) {
+  const stepS = (meanStepMs(cadence) ?? 0) / 1000;
+  const variance = varianceOf(clippedMoments(tally.levels));
+  const correlation = autocorrelation(window.variogram, variance)[1]?.value ?? 0;
+  const sampling = { durationS: structure.fades.clock / 1000, stepS, correlation };
+  return {
+    fadeTable: fadeTable(structure, tally.levels, fit, sampling, settings.detector.sensitivityNw),
+    // Measured against the atmosphere's share of the variance, or a drift would pass for a long coherence time.
+    timeStructure: timeStructure(
+      structure.welch,
+      autocorrelation(window.variogram, variance * (1 - driftShare)),
+      stepS,
+    ),
+  };
+}
+
+export const closedEvents = (pass: Pass): LinkEvent[] =>
+  eventsOf(pass)
+    .filter(({ start, raisedAt }) => Math.max(start, raisedAt) <= pass.lastLight)
+    .map((event) => ({ ...event, end: event.end ?? pass.lastLight }));
+
+function orbitWarnings({ settings: { orbit }, motion, start }: Pass): string[] {
+  if (!orbit) return [];
+  const unseen = 'By its TLE the satellite is under the horizon, so no change of range or elevation was taken out.';
+  return [tleWarning(orbit, start), motion.reference ? null : unseen].filter((warning) => warning !== null);
+}

@@ -1,0 +1,127 @@
+import * as z from 'zod';
+import { batchOf, NO_GAIN, OVER_RANGE, type Sample, type SampleBatch, sampleAt, toMicrosecond } from './batch.ts';
+import { type Detector, gainResolver, unknownGainReason } from './detector.ts';
+import { InputError } from './errors.ts';
+import {
+  type Ack,
+  columnFrameSchema,
+  type Frame,
+  MAX_FRAME_SAMPLES,
+  rowFrameSchema,
+  sampleSchema,
+  type WireSample,
+} from './frames.ts';
+import { parseIso, timeFault } from './time.ts';
+
+export interface Decoded {
+  batch: SampleBatch;
+  /** The place in the frame of the batch's i-th sample. */
+  indexOf: (i: number) => number;
+  rejected: Ack['rejected'];
+}
+
+/** Samples are checked one by one afterwards, so that a bad one costs only itself. */
+const list = z
+  .custom<unknown[]>(Array.isArray, 'must be a list')
+  .refine((items) => items.length <= MAX_FRAME_SAMPLES, `holds more than ${MAX_FRAME_SAMPLES} samples`);
+const rowEnvelope = rowFrameSchema.extend({ samples: list });
+const columnEnvelope = columnFrameSchema.extend({ v: list.optional(), q: list.optional() });
+
+export type Envelope = z.infer<typeof rowEnvelope> | z.infer<typeof columnEnvelope>;
+
+const describe = ({ issues: [issue] }: z.ZodError) =>
+  [issue!.path.join('.'), issue!.message].filter(Boolean).join(': ');
+
+export function frameIdOf(frame: unknown): NonNullable<Frame['id']> | null {
+  return rowFrameSchema.shape.id.safeParse((frame as Frame | null)?.id).data ?? null;
+}
+
+/** Throws an InputError if the frame as a whole is unusable. */
+export function openEnvelope(frame: unknown): Envelope {
+  const has = (key: string) => typeof frame === 'object' && frame !== null && key in frame;
+  if (has('samples') === (has('v') || has('q'))) {
+    throw new InputError('a frame is an object with a "link", and either "samples" or "t0", "rateHz" and "v"');
+  }
+  const result = (has('samples') ? rowEnvelope : columnEnvelope).safeParse(frame);
+  if (!result.success) throw new InputError(describe(result.error));
+  return result.data;
+}
+
+const timeOf = (time: number | string) => (typeof time === 'string' ? parseIso(time) : time);
+
+export function sampleDecoder(detector: Detector): (envelope: Envelope, now: number) => Decoded {
+  const resolve = gainResolver(detector);
+
+  function check(given: unknown, envelope: Envelope, now: number): Sample | string {
+    const result = isPlain(given) ? { data: given } : sampleSchema.safeParse(given);
+    if (!result.data) return describe(result.error);
+    const { v, q } = result.data;
+    const t = timeOf(result.data.t);
+    if (Number.isNaN(t)) return 't: must be Unix milliseconds or an ISO 8601 time';
+    // Rounded, or the sum of four decimals would get sixteen.
+    const reading = v === 'over' ? OVER_RANGE : (v ?? (q && Number((q[0]! + q[1]! + q[2]! + q[3]!).toPrecision(15))));
+    if (reading === undefined) return 'v: is missing, and there is no q to sum';
+    if (v === undefined && !Number.isFinite(reading)) return 'q: its sum is too large';
+    const tag = String(result.data.gain ?? envelope.gain ?? NO_GAIN);
+    const gain = resolve(tag);
+    if (gain === undefined) return unknownGainReason(detector, tag);
+    return timeFault(t, now) ?? { t, v: reading, gain, q, simulated: envelope.simulated };
+  }
+
+  function oneByOne(given: unknown[], envelope: Envelope, now: number): Decoded {
+    const [samples, indices, rejected]: [Sample[], number[], Ack['rejected']] = [[], [], []];
+    for (let index = 0; index < given.length; index++) {
+      const sample = check(given[index], envelope, now);
+      if (typeof sample === 'string') {
+        rejected.push({ index, reason: sample });
+      } else {
+        samples.push(sample);
+        indices.push(index);
+      }
+    }
+    return { batch: batchOf(samples), indexOf: (i) => indices[i]!, rejected };
+  }
+
+  return (envelope, now) => {
+    if ('samples' in envelope) return oneByOne(envelope.samples, envelope, now);
+    const { v, q, rateHz, simulated } = envelope;
+    const t0 = timeOf(envelope.t0);
+    if (Number.isNaN(t0)) throw new InputError('t0: must be Unix milliseconds or an ISO 8601 time');
+    if (v && q && v.length !== q.length) throw new InputError('v and q differ in length');
+    const length = (v ?? q ?? []).length;
+    const t = new Float64Array(length);
+    for (let i = 0; i < length; i++) t[i] = toMicrosecond(t0 + (1000 * i) / rateHz);
+
+    const gain = resolve(String(envelope.gain ?? NO_GAIN));
+    const areTimesFine = !timeFault(t0, now) && !timeFault(t.at(-1) ?? t0, now);
+    if (!v || q || gain === undefined || !areTimesFine || !v.every(Number.isFinite)) {
+      return oneByOne(
+        Array.from(t, (time, i) => ({ t: time, v: v?.[i], q: q?.[i] })),
+        envelope,
+        now,
+      );
+    }
+    const batch: SampleBatch = { t, v: new Float64Array(v as number[]), gain: new Array(length).fill(gain) };
+    if (simulated) batch.simulated = new Uint8Array(length).fill(1);
+    return { batch, indexOf: (i) => i, rejected: [] };
+  };
+}
+
+/** The commonest sample, recognised several times faster than the schema could. */
+function isPlain(given: unknown): given is WireSample {
+  const { t, v, gain, q } = (given ?? {}) as Record<string, unknown>;
+  return (
+    Number.isFinite(t) && Number.isFinite(v) && (gain === undefined || typeof gain === 'string') && q === undefined
+  );
+}
+
+/** The frames that carry a stored batch: one for each stretch that is, or is not, simulated. */
+export function framesOf(link: string, batch: SampleBatch): Frame[] {
+  const frames: Extract<Frame, { samples: unknown }>[] = [];
+  for (let i = 0; i < batch.t.length; i++) {
+    const { t, v, gain, q, simulated } = sampleAt(batch, i);
+    if (frames.length === 0 || frames.at(-1)!.simulated !== simulated) frames.push({ link, simulated, samples: [] });
+    frames.at(-1)!.samples.push({ t, v: v === OVER_RANGE ? 'over' : v, gain, q: q && [...q] });
+  }
+  return frames;
+}
