@@ -62,16 +62,16 @@ export type Outbox = ReturnType<typeof outboxStore>;
 
 export function outboxStore(db: Database) {
   const insert = db.prepare('INSERT INTO outbox (webhook, created_at, body) VALUES (?, ?, ?)');
-  const oldest = db.prepare<[string], Delivery>(
-    'SELECT id, created_at AS createdAt, body FROM outbox WHERE webhook = ? ORDER BY id LIMIT 1',
+  const oldest = db.prepare<[string, number], Delivery>(
+    'SELECT id, created_at AS createdAt, body FROM outbox WHERE webhook = ? AND id > ? ORDER BY id LIMIT 1',
   );
   const count = db.prepare<[string], number>('SELECT count(*) FROM outbox WHERE webhook = ?').pluck();
-  const remove = db.prepare('DELETE FROM outbox WHERE id = ?');
+  const remove = db.prepare('DELETE FROM outbox WHERE webhook = ? AND id <= ?');
 
   return {
     add: (webhook: string, createdAt: number, body: string) => void insert.run(webhook, createdAt, body),
-    oldest: (webhook: string) => oldest.get(webhook),
+    oldestAfter: (webhook: string, id: number) => oldest.get(webhook, id),
     count: (webhook: string) => count.get(webhook)!,
-    remove: (id: number) => void remove.run(id),
+    removeThrough: (webhook: string, id: number) => void remove.run(webhook, id),
   };
 }

@@ -49,7 +49,7 @@ export const isStorageFault = (error: unknown): boolean =>
   error instanceof Sqlite.SqliteError && /^SQLITE_(BUSY|LOCKED|FULL|IOERR|READONLY|CANTOPEN|CORRUPT)/.test(error.code);
 
 /** A write that changes nothing, to learn whether writing works. */
-export const probeWrite = (db: Database): void => void write(db, () => db.pragma(`application_id = ${APPLICATION_ID}`));
+export const probeWrite = (db: Database): void => void db.pragma(`application_id = ${APPLICATION_ID}`);
 
 export function checkFile(path: string, { everySample = statSync(path).size < FULL_CHECK_BYTES } = {}): void {
   let db: Database | undefined;
@@ -118,3 +118,6 @@ export function copyDatabase(path: string, destination: string): void {
     db.close();
   }
 }
+
+/** Sets how long a write waits for another connection's lock. */
+export const setPatience = (db: Database, ms: number): void => void db.pragma(`busy_timeout = ${ms}`);

@@ -8,7 +8,7 @@ const tsconfigRaw = { compilerOptions: { verbatimModuleSyntax: true, jsx: 'react
 const common = { bundle: true, splitting: true, format: 'esm', logLevel: 'warning', tsconfigRaw };
 const server = {
   ...common,
-  entryPoints: { main: 'server/main.ts' },
+  entryPoints: { main: 'server/main.ts', worker: 'server/monitor/jobs/worker.ts' },
   outdir: 'dist',
   platform: 'node',
   target: 'node20',

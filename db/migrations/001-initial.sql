@@ -19,6 +19,7 @@ CREATE TABLE chunks (
   last_t REAL NOT NULL,
   count INTEGER NOT NULL,
   longest_step REAL NOT NULL,
+  has_quadrants INTEGER NOT NULL,
   extremes TEXT NOT NULL
 ) STRICT;
 CREATE INDEX chunks_by_time ON chunks (link_id, first_t);
@@ -35,7 +36,9 @@ CREATE TABLE backlog (
   link_id INTEGER NOT NULL REFERENCES links,
   work TEXT NOT NULL CHECK (work IN ('analysis', 'relay')),
   from_t REAL NOT NULL,
-  to_t REAL NOT NULL
+  to_t REAL NOT NULL,
+  -- What an import wants its passes analysed with, where that is not the link's own settings.
+  settings TEXT
 ) STRICT;
 CREATE INDEX backlog_by_link ON backlog (work, link_id);
 

@@ -34,7 +34,7 @@ export function join(ranges: readonly Range[]): Columns {
     joined.t.set(source.t.subarray(from, to), at);
     joined.v.set(source.v.subarray(from, to), at);
     for (let i = from; i < to; i++) joined.gain[at + i - from] = source.gain[i]!;
-    if (source.q) {
+    if (source.q?.subarray(4 * from, 4 * to).some((reading) => !Number.isNaN(reading))) {
       joined.q ??= new Float64Array(4 * length).fill(Number.NaN);
       joined.q.set(source.q.subarray(4 * from, 4 * to), 4 * at);
     }

@@ -46,6 +46,8 @@ export function sampleReader(db: Database) {
     )
     .pluck();
 
+  const withQuadrants = db.prepare<Span>(`SELECT 1 FROM chunks WHERE ${OVERLAPPING} AND has_quadrants LIMIT 1`);
+
   const load = (id: number): Columns => decodeChunk(dataOf.get(id)!);
 
   return {
@@ -54,6 +56,7 @@ export function sampleReader(db: Database) {
     chunkAt: (link: number, t: number) => atOrBefore.get(link, t),
     chunkAfter: (link: number, t: number) => after.get(link, t),
     newestTime: (link: number) => atOrBefore.get(link, Number.POSITIVE_INFINITY)?.lastT ?? null,
+    hasQuadrants: (link: number, from: number, to: number) => withQuadrants.get({ link, from, to }) !== undefined,
     countChunks: (link: number, from: number, to: number, most: number) => countChunks.get({ link, from, to, most })!,
 
     /**

@@ -16,7 +16,7 @@ export type SampleWriter = ReturnType<typeof sampleWriter>;
 /** One mechanism serves new, repeated and late samples: load the chunk they belong in, merge, and write it back. */
 export function sampleWriter(db: Database, reader: SampleReader) {
   const insertChunk = db.prepare(
-    'INSERT INTO chunks (link_id, first_t, last_t, count, longest_step, extremes) VALUES (?, ?, ?, ?, ?, ?)',
+    'INSERT INTO chunks (link_id, first_t, last_t, count, longest_step, has_quadrants, extremes) VALUES (?, ?, ?, ?, ?, ?, ?)',
   );
   const insertData = db.prepare('INSERT INTO chunk_data (id, data) VALUES (?, ?)');
   const deleteChunk = db.prepare('DELETE FROM chunks WHERE id = ?');
@@ -29,7 +29,15 @@ export function sampleWriter(db: Database, reader: SampleReader) {
       const columns = join([{ source, from, to: Math.min(total, from + size) }]);
       const { data, longestStep, extremes } = encodeChunk(columns);
       const { t } = columns;
-      const row = insertChunk.run(link, t[0], t.at(-1), t.length, longestStep, JSON.stringify(extremes));
+      const row = insertChunk.run(
+        link,
+        t[0],
+        t.at(-1),
+        t.length,
+        longestStep,
+        columns.q ? 1 : 0,
+        JSON.stringify(extremes),
+      );
       insertData.run(row.lastInsertRowid, data);
     }
   }

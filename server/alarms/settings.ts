@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const SEVERITIES = ['info', 'warning', 'critical'] as const;
 export type Severity = (typeof SEVERITIES)[number];
@@ -58,7 +58,19 @@ export const alarmsSchema = z.strictObject({
 });
 
 export type AlarmSettings = z.infer<typeof alarmsSchema>;
-export type RuleKind = Exclude<keyof AlarmSettings, 'maxDelayS'>;
+
+/** Causes come before their effects. */
+export const RULE_KINDS = [
+  'disconnected',
+  'stale',
+  'dropout',
+  'fade',
+  'drift',
+  'saturation',
+  'lowMargin',
+  'highScintillation',
+] as const;
+export type RuleKind = (typeof RULE_KINDS)[number];
 
 export const webhookSchema = z.strictObject({
   name: z.string().regex(/^[\w -]{1,40}$/, 'a name is up to 40 letters, digits, spaces, "-" and "_"'),

@@ -11,6 +11,7 @@ import { InputError, UsageError } from '../telemetry/errors.ts';
 import { linkName, type WireSample } from '../telemetry/frames.ts';
 import { createLogger } from './logger.ts';
 import { configOption, examples, wholeNumber } from './options.ts';
+import { stopSignal } from './signals.ts';
 
 interface Options {
   config?: string;
@@ -53,8 +54,6 @@ function claim(spool: Spool<WireSample>, { link, relink }: Options): void {
   spool.setLink(link);
 }
 
-const stopSignal = () => new Promise((resolve) => process.once('SIGTERM', resolve).once('SIGINT', resolve));
-
 async function bridge(options: Options): Promise<void> {
   const { link, to: url } = options;
   const { error } = linkName.safeParse(link);
@@ -84,7 +83,7 @@ async function bridge(options: Options): Promise<void> {
 
 export function bridgeCommand(): Command {
   return new Command('bridge')
-    .description('forward a serial port’s samples to a server, keeping them on disk until it has them')
+    .description('Forward a serial port’s samples to a server, keeping them on disk until it has them')
     .addOption(configOption())
     .option('--serial <path>', 'the port, such as /dev/ttyUSB0')
     .option('--baud <rate>', 'the port’s speed (default: 115200)', wholeNumber)

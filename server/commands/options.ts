@@ -1,4 +1,5 @@
-import { InvalidArgumentError, Option } from 'commander';
+import { resolve } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Config, LinkConfig } from '../config/schema.ts';
 import { UsageError } from '../telemetry/errors.ts';
 
@@ -33,3 +34,16 @@ export function wholeNumber(text: string): number {
 /** The closing part of a command's help. */
 export const examples = (...lines: string[]): string =>
   `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  beaconwatch ${line}`).join('\n')}`;
+
+export const addCalibrationOptions = (command: Command): Command =>
+  command
+    .option('--gain <name>', 'the gain of rows that name none')
+    .option('--dark <reading>', "the reading with no light, in the file's unit", number);
+
+const DEFAULT_DATABASE = 'beaconwatch.db';
+
+export const databaseOption = (): Option =>
+  new Option('--db <file>', `SQLite file (default: server.database of the configuration, or ${DEFAULT_DATABASE})`);
+
+export const databasePath = ({ server }: Config, db: string | undefined): string =>
+  resolve(db ?? server.database ?? DEFAULT_DATABASE);

@@ -1,0 +1,111 @@
+import { Subject } from 'rxjs';
+import { InputError } from '../telemetry/errors.ts';
+import {
+  type Alarm,
+  type AlarmEvent,
+  type AlarmKind,
+  isTroubled,
+  type LogEntry,
+  type Signature,
+  type Trouble,
+  transition,
+} from './lifecycle.ts';
+
+/** An alarm after a change, and the line in the log if the change was worth one. */
+export interface AlarmChange {
+  alarm: Alarm;
+  entry: LogEntry | null;
+}
+
+export interface AlarmStorage {
+  notClosed(): Alarm[];
+  lastId(): number;
+  /** Writes all or nothing, and returns whether it could. */
+  save(changes: readonly AlarmChange[]): boolean;
+}
+
+export interface Source {
+  link: string | null;
+  kind: AlarmKind;
+  simulated: boolean;
+}
+
+/** An operator's request that the alarm's state does not allow. */
+export class AlarmConflict extends InputError {}
+
+export type AlarmBoard = ReturnType<typeof createAlarmBoard>;
+
+/** The alarms that are not closed. They live in memory too, so that a full disk can itself raise one. */
+export function createAlarmBoard(storage: AlarmStorage, now: () => number) {
+  const alarms = new Map(storage.notClosed().map((alarm) => [alarm.id, alarm]));
+  const changes = new Subject<AlarmChange>();
+  let lastId = storage.lastId();
+  let unsaved: AlarmChange[] = [];
+
+  const find = (link: string | null, kind: AlarmKind) =>
+    [...alarms.values()].find((alarm) => alarm.link === link && alarm.kind === kind);
+
+  function save(): void {
+    if (unsaved.length > 0 && storage.save(unsaved)) unsaved = [];
+  }
+
+  function record(alarm: Alarm, action: LogEntry['action'] | null, signature?: Signature): void {
+    const { id: alarmId, link, kind, severity, message, state } = alarm;
+    const signed = { by: signature?.by ?? null, note: signature?.note ?? null };
+    const entry = action && { alarmId, link, kind, t: now(), action, state, severity, message, ...signed };
+    if (state === 'closed') alarms.delete(alarmId);
+    else alarms.set(alarmId, alarm);
+    if (entry) {
+      unsaved.push({ alarm, entry });
+      save();
+    }
+    changes.next({ alarm, entry });
+  }
+
+  function apply(alarm: Alarm, event: AlarmEvent, signature?: Signature): Alarm {
+    const result = transition(alarm, event);
+    if ('refused' in result) throw new AlarmConflict(result.refused);
+    if (result.action || result.alarm.message !== alarm.message) record(result.alarm, result.action, signature);
+    return result.alarm;
+  }
+
+  return {
+    changes: changes.asObservable(),
+    list: (): Alarm[] => [...alarms.values()],
+
+    isTroubled(link: string | null, kind: AlarmKind): boolean {
+      const alarm = find(link, kind);
+      return alarm !== undefined && isTroubled(alarm);
+    },
+
+    /** Says how things stand: a trouble raises or refreshes its alarm, and null returns it to normal. */
+    report(source: Source, trouble: Trouble | null): void {
+      const alarm = find(source.link, source.kind);
+      const labelled =
+        trouble && (source.simulated ? { ...trouble, message: `[Simulated] ${trouble.message}` } : trouble);
+      if (alarm) {
+        // A rehearsal's alarm that is still on the board must not lend its label to real trouble.
+        const current = labelled ? { ...alarm, simulated: source.simulated } : alarm;
+        apply(current, labelled ? { type: 'trouble', trouble: labelled } : { type: 'normal' });
+      } else if (labelled) {
+        const fresh = { state: 'unacknowledged', raisedAt: now(), count: 1, acknowledged: null } as const;
+        record({ id: ++lastId, ...source, ...labelled, ...fresh }, 'raised');
+      }
+    },
+
+    /** An operator's action. Undefined if there never was such an alarm. */
+    act(id: number, event: AlarmEvent, signature: Signature): Alarm | undefined {
+      const alarm = alarms.get(id);
+      if (!alarm && id >= 1 && id <= lastId) throw new AlarmConflict('the alarm is closed');
+      return alarm && apply(alarm, event, signature);
+    },
+
+    /** Call it every second. */
+    tick(): void {
+      for (const alarm of alarms.values()) {
+        if (alarm.state === 'shelved' && alarm.shelvedUntil <= now()) apply(alarm, { type: 'unshelve' });
+      }
+      save();
+    },
+  };
+}

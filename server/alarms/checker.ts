@@ -1,0 +1,75 @@
+import type { Trouble } from './lifecycle.ts';
+import type { Observation, Observations } from './observations.ts';
+import { type AlarmSettings, RULE_KINDS, type Rule, type RuleKind, rankOf, SEVERITIES, worseIs } from './settings.ts';
+
+/** Whether a rule holds, and since when its value has been on the other side. */
+interface Check {
+  isOn: boolean;
+  contraryMs: number | null;
+}
+
+/** One cause gives one alarm: a kind is not raised while one of those that would explain it holds or is about to. */
+const EXPLAINED_BY: Record<RuleKind, RuleKind[]> = {
+  disconnected: [],
+  stale: ['disconnected'],
+  dropout: [],
+  fade: ['dropout'],
+  drift: ['dropout', 'fade'],
+  saturation: [],
+  lowMargin: ['dropout', 'fade', 'drift'],
+  highScintillation: ['dropout', 'fade', 'drift'],
+};
+
+export type Checker = ReturnType<typeof createChecker>;
+
+/**
+ * Applies a link's levels and delays. `report` hears of every trouble at every check, and of its end as null.
+ * `wasOn` tells which alarms held before a restart.
+ */
+export function createChecker(
+  rules: AlarmSettings,
+  wasOn: (kind: RuleKind) => boolean,
+  report: (kind: RuleKind, trouble: Trouble | null) => void,
+) {
+  const checks = new Map(RULE_KINDS.map((kind) => [kind, { isOn: wasOn(kind), contraryMs: null } as Check]));
+  const isBrewing = (kind: RuleKind) => checks.get(kind)!.isOn || checks.get(kind)!.contraryMs !== null;
+
+  function check(kind: RuleKind, observation: Observation, nowMs: number): void {
+    const [rule, state] = [rules[kind], checks.get(kind)!];
+    // A socket that is found dead only after its link went stale is the same old news.
+    const isExplained = EXPLAINED_BY[kind].some(isBrewing) || (kind === 'disconnected' && checks.get('stale')!.isOn);
+    const isBad =
+      rule.enabled && observation !== null && isPast(kind, observation.value, state.isOn ? rule.clear : rule.set);
+    if (isBad === state.isOn || (!state.isOn && isExplained)) {
+      state.contraryMs = null;
+    } else {
+      state.contraryMs ??= nowMs;
+      if (nowMs - state.contraryMs >= 1000 * (isBad ? rule.onDelayS : rule.offDelayS)) turn(kind, isBad);
+    }
+    if (state.isOn && isBad) report(kind, troubleOf(kind, rule, observation));
+  }
+
+  function turn(kind: RuleKind, isOn: boolean): void {
+    const wasOn = checks.get(kind)!.isOn;
+    Object.assign(checks.get(kind)!, { isOn, contraryMs: null });
+    if (wasOn && !isOn) report(kind, null);
+  }
+
+  return {
+    /** Checks the kinds that were observed, and leaves the others as they are. A kind must keep to one clock. */
+    check(observations: Observations, nowMs: number): void {
+      for (const kind of RULE_KINDS) if (observations[kind] !== undefined) check(kind, observations[kind], nowMs);
+    },
+    /** Between passes nothing is wrong. */
+    clear(): void {
+      for (const kind of RULE_KINDS) turn(kind, false);
+    },
+  };
+}
+
+const isPast = (kind: RuleKind, value: number, level: number): boolean => worseIs(kind) * (value - level) >= 0;
+
+function troubleOf(kind: RuleKind, rule: Rule, { value, message, isUrgent }: NonNullable<Observation>): Trouble {
+  const isWorse = rule.escalate !== null && (isUrgent || isPast(kind, value, rule.escalate));
+  return { severity: SEVERITIES[rankOf(rule.severity) + Number(isWorse)] ?? 'critical', message };
+}

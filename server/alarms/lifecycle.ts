@@ -1,0 +1,115 @@
+import { RULE_KINDS, rankOf, type Severity } from './settings.ts';
+
+/** `storage` belongs to the whole server; `analysis` says that a link is being stored but not watched. */
+export const ALARM_KINDS = [...RULE_KINDS, 'storage', 'analysis'] as const;
+export type AlarmKind = (typeof ALARM_KINDS)[number];
+
+/** What is wrong right now. */
+export interface Trouble {
+  severity: Severity;
+  message: string;
+}
+
+export interface Signature {
+  by: string;
+  note: string;
+  t: number;
+}
+
+type Phase =
+  | { state: 'unacknowledged' | 'acknowledged' | 'returned' | 'closed' }
+  | { state: 'shelved'; shelvedUntil: number; shelved: Signature; troubled: boolean };
+
+export type Alarm = Phase &
+  Trouble & {
+    id: number;
+    link: string | null;
+    kind: AlarmKind;
+    simulated: boolean;
+    raisedAt: number;
+    /** How many times it has been raised, the first included. */
+    count: number;
+    acknowledged: Signature | null;
+  };
+
+export type AlarmEvent =
+  | { type: 'trouble'; trouble: Trouble }
+  | { type: 'normal' }
+  | { type: 'acknowledge'; signature: Signature }
+  | { type: 'shelve'; signature: Signature; until: number }
+  | { type: 'unshelve' };
+
+export const ACTIONS = ['raised', 'recurred', 'escalated', 'returned', 'acknowledged', 'shelved', 'unshelved'] as const;
+export type Action = (typeof ACTIONS)[number];
+
+/** `action` is null for a change that is not worth a line in the log, such as a fresher value in the message. */
+export type Transition = { alarm: Alarm; action: Action | null } | { refused: string };
+
+export interface LogEntry extends Trouble {
+  alarmId: number;
+  link: string | null;
+  kind: AlarmKind;
+  t: number;
+  action: Action;
+  /** The state that the action led to. */
+  state: Alarm['state'];
+  by: string | null;
+  note: string | null;
+}
+
+export const isTroubled = (alarm: Alarm): boolean =>
+  alarm.state === 'shelved' ? alarm.troubled : alarm.state === 'unacknowledged' || alarm.state === 'acknowledged';
+
+export function transition(alarm: Alarm, event: AlarmEvent): Transition {
+  if (alarm.state === 'closed') return { refused: 'the alarm is closed' };
+  switch (event.type) {
+    case 'trouble':
+      return onTrouble(alarm, event.trouble);
+    case 'normal':
+      if (!isTroubled(alarm)) return { alarm, action: null };
+      if (alarm.state === 'shelved') return { alarm: { ...alarm, troubled: false }, action: 'returned' };
+      return {
+        alarm: enter(alarm, { state: alarm.state === 'acknowledged' ? 'closed' : 'returned' }),
+        action: 'returned',
+      };
+    case 'acknowledge': {
+      if (alarm.state === 'shelved') return { refused: 'the alarm is shelved; unshelve it first' };
+      // Two operators may well reach for the same alarm. The first one's name stays.
+      if (alarm.state === 'acknowledged') return { alarm, action: null };
+      const state = alarm.state === 'returned' ? 'closed' : 'acknowledged';
+      return { alarm: { ...enter(alarm, { state }), acknowledged: event.signature }, action: 'acknowledged' };
+    }
+    case 'shelve': {
+      const phase = { shelvedUntil: event.until, shelved: event.signature, troubled: isTroubled(alarm) };
+      return { alarm: enter(alarm, { state: 'shelved', ...phase }), action: 'shelved' };
+    }
+    case 'unshelve':
+      if (alarm.state !== 'shelved') return { refused: 'the alarm is not shelved' };
+      return {
+        alarm: alarm.troubled ? demandingAttention(alarm) : enter(alarm, { state: 'closed' }),
+        action: 'unshelved',
+      };
+  }
+}
+
+function onTrouble(alarm: Alarm, trouble: Trouble): Transition {
+  const raisedAgain = { ...demandingAttention(alarm), ...trouble, count: alarm.count + 1 };
+  // Whoever acknowledged or shelved the alarm did so for a lesser trouble.
+  if (rankOf(trouble.severity) > rankOf(alarm.severity)) {
+    return { alarm: raisedAgain, action: isTroubled(alarm) ? 'escalated' : 'recurred' };
+  }
+  if (alarm.state === 'returned') return { alarm: raisedAgain, action: 'recurred' };
+  const { message } = trouble;
+  if (alarm.state !== 'shelved') return { alarm: { ...alarm, message }, action: null };
+  return { alarm: { ...alarm, message, troubled: true }, action: alarm.troubled ? null : 'recurred' };
+}
+
+const demandingAttention = (alarm: Alarm): Alarm => ({
+  ...enter(alarm, { state: 'unacknowledged' }),
+  acknowledged: null,
+});
+
+function enter(alarm: Alarm, phase: Phase): Alarm {
+  const { id, link, kind, severity, message, simulated, raisedAt, count, acknowledged } = alarm;
+  return { id, link, kind, ...phase, severity, message, simulated, raisedAt, count, acknowledged };
+}

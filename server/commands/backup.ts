@@ -1,0 +1,38 @@
+import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { Command } from 'commander';
+import { checkFile, copyDatabase } from '../../db/database.ts';
+import { loadConfig } from '../config/load.ts';
+import { figure } from '../presentation/format.ts';
+import { InputError, messageOf } from '../telemetry/errors.ts';
+import { configOption, databaseOption, databasePath, examples } from './options.ts';
+
+export function backupCommand(): Command {
+  return new Command('backup')
+    .description('Copy the database, whether or not its server is running')
+    .addOption(databaseOption())
+    .requiredOption('--out <file>', 'the copy, which must not exist yet')
+    .addOption(configOption())
+    .addHelpText('after', examples('backup --db beaconwatch.db --out monday.db'))
+    .action((flags: { config?: string; db?: string; out: string }) =>
+      backUp(databasePath(loadConfig(flags.config), flags.db), resolve(flags.out)),
+    );
+}
+
+function backUp(database: string, out: string): void {
+  if (!existsSync(database)) throw new InputError(`there is no database at ${database}`);
+  if (existsSync(out)) throw new InputError(`${out} exists already, and was left as it is`);
+  checkFile(database, { everySample: false });
+  // The copy gets its name only when it is whole and has been checked.
+  const partial = `${out}.${process.pid}.partial`;
+  try {
+    copyDatabase(database, partial);
+    checkFile(partial, { everySample: true });
+    renameSync(partial, out);
+  } catch (error) {
+    throw new InputError(`cannot write ${out}: ${messageOf(error)}`);
+  } finally {
+    rmSync(partial, { force: true });
+  }
+  console.log(`Wrote ${out} (${figure(statSync(out).size / 1e6)} MB)`);
+}

@@ -1,0 +1,98 @@
+import { Command } from 'commander';
+import { claim, openDatabase } from '../../db/database.ts';
+import { loadConfig } from '../config/load.ts';
+import { importLog } from '../monitor/files/import.ts';
+import type { CalibrationOptions } from '../monitor/files/interpretation.ts';
+import { importTarget } from '../monitor/files/target.ts';
+import { nextStretches, reanalyse, storeReanalysis } from '../monitor/passes/reanalysis.ts';
+import { createStore, type Store } from '../monitor/store.ts';
+import { count, dateTime } from '../presentation/format.ts';
+import { UsageError } from '../telemetry/errors.ts';
+import { linkName } from '../telemetry/frames.ts';
+import { addCalibrationOptions, configOption, databaseOption, databasePath, examples } from './options.ts';
+import { addReadingOptions, readOptionsOf } from './reading-options.ts';
+import { printable, progressLine } from './terminal.ts';
+
+interface Flags extends CalibrationOptions {
+  config?: string;
+  db?: string;
+  link: string;
+  newLink?: boolean;
+}
+
+export function importCommand(): Command {
+  const command = new Command('import')
+    .description('Store a file of readings in a link, whether or not its server is running')
+    .argument('<file>', 'any file that analyze reads; - for standard input')
+    .requiredOption('--link <name>', 'the link that the readings belong to')
+    .option('--new-link', "make the link if there is none, uncalibrated and in the file's own unit")
+    .addOption(databaseOption());
+  return addReadingOptions(addCalibrationOptions(command))
+    .addOption(configOption())
+    .addHelpText(
+      'after',
+      examples('import pass.csv --link gold', 'import scope.csv --link bench --new-link --start 2024-03-01T21:00Z'),
+    )
+    .action(importFile);
+}
+
+async function importFile(path: string, flags: Flags): Promise<void> {
+  const { link, gain, dark } = flags;
+  const nameFault = linkName.safeParse(link).error?.issues[0];
+  if (nameFault) throw new UsageError(`--link: ${nameFault.message}`);
+  const config = loadConfig(flags.config);
+  const options = { ...readOptionsOf(flags), gain, dark };
+  const database = databasePath(config, flags.db);
+  const store = createStore(openDatabase(database));
+  const progress = progressLine();
+  try {
+    store.staging.discardAbandoned();
+    // The bundled configuration is only a default: it must not overrule what a station's server has stored.
+    const known = flags.config
+      ? [...config.links.values(), ...store.links.all()]
+      : [...store.links.all(), ...config.links.values()];
+    const settings = importTarget(known, link, flags.newLink ?? false);
+    const imported = await importLog(store, { path, link, settings, options, now: Date.now() }, (share) =>
+      progress.show('Reading', share),
+    );
+    const { from, to, stored, duplicates } = imported;
+    const isAnalysed = analyseUnlessServed(store, database, link, (t) =>
+      progress.show('Analysing', (t - from) / (to - from + 1)),
+    );
+    progress.end();
+
+    console.error(
+      printable([...imported.reading, ...imported.warnings.map((warning) => `Warning: ${warning}`)].join('\n')),
+    );
+    console.log(
+      `Stored ${count(stored)} samples in link ${link}${duplicates ? `; ${count(duplicates)} were there already` : ''}.`,
+    );
+    if (!isAnalysed && stored > 0) return console.log('The running server is analysing them.');
+    for (const pass of store.passes.overlapping(store.links.find(link)!.id, from, to)) {
+      console.log(`Pass ${pass.id}: ${dateTime(pass.start)} to ${dateTime(pass.end)} UTC`);
+    }
+  } finally {
+    progress.end();
+    store.db.close();
+  }
+}
+
+/** A running server finds the work on the backlog by itself. */
+function analyseUnlessServed(store: Store, database: string, name: string, onTime: (t: number) => void): boolean {
+  const release = claim(database);
+  if (!release) return false;
+  try {
+    const link = store.links.find(name)!;
+    for (
+      let stretches = nextStretches(store, link.id);
+      stretches.length > 0;
+      stretches = nextStretches(store, link.id)
+    ) {
+      const result = reanalyse(store, link, stretches, onTime);
+      store.write(() => storeReanalysis(store, link.id, stretches, result));
+    }
+    return true;
+  } finally {
+    release();
+  }
+}

@@ -1,0 +1,110 @@
+import { Command, InvalidArgumentError } from 'commander';
+import { asyncScheduler } from 'rxjs';
+import { claim, openDatabase } from '../../db/database.ts';
+import { sessionStore } from '../../db/sessions.ts';
+import { loadConfig } from '../config/load.ts';
+import type { Config } from '../config/schema.ts';
+import { createPool } from '../monitor/jobs/pool.ts';
+import { startMonitor } from '../monitor/monitor.ts';
+import { keepRetention } from '../monitor/retention.ts';
+import { createStore } from '../monitor/store.ts';
+import { InputError } from '../telemetry/errors.ts';
+import type { Logger } from '../telemetry/logger.ts';
+import { createAccess, holdersOf } from '../web/access.ts';
+import { isLoopback } from '../web/origins.ts';
+import { startWebServer } from '../web/server.ts';
+import { runDemo, withDemoLink } from './demo.ts';
+import { createLogger } from './logger.ts';
+import { configOption, databaseOption, databasePath, examples, wholeNumber } from './options.ts';
+import { readSerialLink } from './serial-links.ts';
+import { stopSignal } from './signals.ts';
+
+interface Flags {
+  config?: string;
+  host?: string;
+  port?: number;
+  db?: string;
+  demo?: boolean;
+}
+
+function portNumber(text: string): number {
+  if (wholeNumber(text) > 65_535) throw new InvalidArgumentError('It must be 65535 at most.');
+  return Number(text);
+}
+
+export function serveCommand(): Command {
+  return new Command('serve')
+    .description('Run the monitor and its dashboard')
+    .option('--host <address>', 'where to listen; any but loopback needs tokens (default: 127.0.0.1)')
+    .option('--port <number>', 'the port, or 0 for any free one (default: 8421)', portNumber)
+    .addOption(databaseOption())
+    .option('--demo', 'add a simulated link, "demo"')
+    .addOption(configOption())
+    .addHelpText('after', examples('serve --demo', 'serve --config station.yaml --db /var/lib/beaconwatch/station.db'))
+    .action(serve);
+}
+
+async function serve(flags: Flags): Promise<void> {
+  const loaded = loadConfig(flags.config);
+  const { host = loaded.server.host, port = loaded.server.port } = flags;
+  const config = { ...(flags.demo ? withDemoLink(loaded) : loaded), server: { ...loaded.server, host, port } };
+  const logger = createLogger();
+  checkExposure(config, logger);
+
+  /** Parts stop in the reverse of the order they started in, also when a later one fails to start. */
+  const stops: (() => unknown)[] = [];
+  try {
+    const stopped = stopSignal();
+    const url = await start(config, databasePath(config, flags.db), flags, logger, (stop) => stops.unshift(stop));
+    console.log(`Beaconwatch is running at ${url}`);
+    await stopped;
+    logger.info('Stopping');
+  } finally {
+    for (const stop of stops) await stop();
+  }
+}
+
+async function start(
+  config: Config,
+  database: string,
+  flags: Flags,
+  logger: Logger,
+  onStop: (stop: () => unknown) => void,
+): Promise<string> {
+  const holders = holdersOf(config.tokens, process.env);
+  const release = claim(database);
+  if (!release)
+    throw new InputError(`${database} is in use by another Beaconwatch server. Stop that one, or give another --db.`);
+  onStop(release);
+  const db = openDatabase(database);
+  onStop(() => db.close());
+  const jobs = createPool(database);
+  onStop(jobs.close);
+
+  const clock = { now: () => Date.now(), steadyMs: () => performance.now() };
+  const monitor = startMonitor({ config, store: createStore(db), jobs, clock, scheduler: asyncScheduler, logger });
+  onStop(monitor.stop);
+  const web = await startWebServer(config.server, monitor, createAccess(holders, sessionStore(db), clock.now), logger);
+  onStop(web.stop);
+
+  const { retentionDays } = config.server;
+  for (const work of [flags.demo && runDemo(monitor), retentionDays && keepRetention(monitor, retentionDays)]) {
+    if (work) onStop(() => work.unsubscribe());
+  }
+  for (const link of monitor.links.values()) {
+    if (link.config?.serial) onStop(readSerialLink(link, link.config.serial, monitor, database, logger));
+  }
+  logger.info(`Storing in ${database}`);
+  return web.url;
+}
+
+function checkExposure({ server, tokens }: Config, logger: Logger): void {
+  if (tokens.length === 0 && !isLoopback(server.host)) {
+    throw new InputError(
+      `others can reach ${server.host}, so the configuration needs tokens; config/station.example.yaml shows how`,
+    );
+  }
+  if (tokens.length === 0 && server.allowedHosts.length > 0)
+    logger.warn('There are no tokens: whoever reaches the proxy may do anything');
+  if (!server.tls && !isLoopback(server.host)) logger.warn('There is no TLS: tokens cross the network in the clear');
+}

@@ -1,0 +1,146 @@
+import type { Outcome } from '../../db/samples/writer.ts';
+import type { SampleBatch } from '../telemetry/batch.ts';
+import { type Decoded, frameIdOf, openEnvelope, sampleDecoder } from '../telemetry/decode.ts';
+import { InputError, messageOf } from '../telemetry/errors.ts';
+import type { Ack, Refusal, Reply } from '../telemetry/frames.ts';
+import type { Logger } from '../telemetry/logger.ts';
+import type { StorageHealth } from './health.ts';
+import type { Link } from './link.ts';
+import type { Store } from './store.ts';
+
+/** Who a frame came from. */
+export interface Origin {
+  /** Throws an InputError if the sender may not feed this link. */
+  admit?(link: Link): void;
+  /** Hears that the sender fed this link. */
+  onFeed?(link: Link): void;
+}
+
+/** A frame waits in line for its reply even when it is refused, since replies go out in order. */
+type Waiting = { id: Reply['id']; respond: (reply: Reply, cause?: unknown) => void } & (
+  | { link: Link; decoded: Decoded; reply?: Reply; cause?: undefined }
+  | { link?: undefined; reply: Refusal; cause: unknown }
+);
+type Accepted = Extract<Waiting, { link: Link }>;
+
+export class UnknownLink extends InputError {}
+
+const CONFLICT = 'this time already holds another reading';
+
+export type Ingest = ReturnType<typeof createIngest>;
+
+/** The one way in: check, commit, reply, and only then analyse. Frames that arrive together share a commit. */
+export function createIngest(
+  store: Store,
+  links: ReadonlyMap<string, Link>,
+  health: StorageHealth,
+  now: () => number,
+  logger: Logger,
+) {
+  const decoders = new WeakMap<Link, ReturnType<typeof sampleDecoder>>();
+  let queue: Waiting[] = [];
+
+  function decode(frame: unknown, origin: Origin): { link: Link; decoded: Decoded } {
+    const envelope = openEnvelope(frame);
+    const link = links.get(envelope.link);
+    if (!link?.config) {
+      const known = [...links.values()].filter(({ config }) => config).map(({ name }) => name);
+      throw new UnknownLink(
+        `there is no link "${envelope.link.slice(0, 64)}": the server has ${known.slice(0, 20).join(', ')}`,
+      );
+    }
+    origin.admit?.(link);
+    if (!decoders.has(link)) decoders.set(link, sampleDecoder(link.config.settings.detector));
+    const arrivedAt = now();
+    const decoded = decoders.get(link)!(link.config.simulated ? { ...envelope, simulated: true } : envelope, arrivedAt);
+    decoded.batch.arrivedAt = new Float64Array(decoded.batch.t.length).fill(Math.round(arrivedAt));
+    origin.onFeed?.(link);
+    return { link, decoded };
+  }
+
+  /** Stores one link's frames, notes the work that follows, and gives the new samples in the order they came. */
+  function storeFrames(link: Link, frames: Accepted[]): SampleBatch[] {
+    let newest = store.samples.newestTime(link.id) ?? 0;
+    const outcomes = store.writer.append(
+      link.id,
+      frames.map(({ decoded }) => decoded.batch),
+    );
+    return outcomes.flatMap((outcome, i) => {
+      frames[i]!.reply = ackOf(frames[i]!, outcome);
+      const { t } = outcome.stored;
+      if (t.length === 0) return [];
+      if (t[0]! < newest) store.backlog.add('analysis', link.id, t[0]!, t.findLast((time) => time < newest)!);
+      if (link.config?.nats === 'publish') store.backlog.add('relay', link.id, t[0]!, t.at(-1)!);
+      newest = Math.max(newest, t.at(-1)!);
+      return [outcome.stored];
+    });
+  }
+
+  function commit(frames: Accepted[]): Map<Link, SampleBatch[]> {
+    const byLink = new Map<Link, Accepted[]>();
+    for (const frame of frames) byLink.get(frame.link)?.push(frame) ?? byLink.set(frame.link, [frame]);
+    const stored = new Map<Link, SampleBatch[]>();
+    const refuse = (reason: string) => {
+      for (const frame of frames) frame.reply = refusal(frame.id, `the samples could not be stored: ${reason}`, true);
+      return new Map();
+    };
+    try {
+      const isWritten = health.tryToWrite(() => {
+        for (const [link, ofLink] of byLink) stored.set(link, storeFrames(link, ofLink));
+      });
+      return isWritten ? stored : refuse(health.fault()!);
+    } catch (error) {
+      // One link's damaged chunk must not cost the frames that happened to share its commit.
+      if (byLink.size > 1) return new Map([...byLink.values()].flatMap((ofLink) => [...commit(ofLink)]));
+      logger.error(`Link ${frames[0]!.link.name}: ${messageOf(error)}`);
+      return refuse(messageOf(error));
+    }
+  }
+
+  function flush(): void {
+    const frames = queue;
+    queue = [];
+    const accepted = frames.filter((frame): frame is Accepted => frame.link !== undefined);
+    const stored = accepted.length > 0 ? commit(accepted) : [];
+    for (const { respond, reply, cause, link } of frames) {
+      respond(reply!, cause);
+      if (link && reply?.type === 'ack') link.count(reply);
+    }
+    for (const [link, batches] of stored) link.receive(batches);
+  }
+
+  /** `frame` is JSON text, or the value that it stands for. `respond` is called once, after any commit. */
+  function submit(frame: unknown, origin: Origin, respond: Waiting['respond']): void {
+    if (queue.length === 0) setImmediate(flush);
+    let id: Reply['id'] = null;
+    try {
+      const value = typeof frame === 'string' ? parse(frame) : frame;
+      id = frameIdOf(value);
+      queue.push({ id, respond, ...decode(value, origin) });
+    } catch (cause) {
+      queue.push({ id, respond, reply: refusal(id, messageOf(cause), false), cause });
+    }
+  }
+
+  return {
+    submit,
+    send: (frame: unknown, origin: Origin = {}) => new Promise<Reply>((resolve) => submit(frame, origin, resolve)),
+    flush,
+  };
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text.replace(/^\ufeff/, ''));
+  } catch (error) {
+    throw new InputError(`the frame is not JSON: ${messageOf(error)}`);
+  }
+}
+
+const refusal = (id: Reply['id'], message: string, retry: boolean): Refusal => ({ type: 'error', id, message, retry });
+
+function ackOf({ id, decoded }: Accepted, { stored, duplicates, conflicts }: Outcome): Ack {
+  const taken = conflicts.map((i) => ({ index: decoded.indexOf(i), reason: CONFLICT }));
+  const rejected = [...decoded.rejected, ...taken].sort((a, b) => a.index - b.index);
+  return { type: 'ack', id, stored: stored.t.length, duplicates, rejected };
+}

@@ -1,0 +1,73 @@
+import type { IncomingMessage } from 'node:http';
+import { isIP } from 'node:net';
+import { hostname } from 'node:os';
+import type { RequestHandler } from 'express';
+import type { Config } from '../config/schema.ts';
+import { Problem } from './problem.ts';
+
+type Settings = Pick<Config['server'], 'host' | 'allowedHosts' | 'allowedOrigins'>;
+
+export const isLoopback = (host: string): boolean =>
+  host.toLowerCase() === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
+
+/** A page on another site can point its own name at this machine (DNS rebinding), but it cannot do that with an address. */
+export function checkHost({ headers }: IncomingMessage, { host, allowedHosts }: Settings): void {
+  const name =
+    /^(?:\[([\da-f:.]+)\]|([\w.-]+?)\.?)(?::\d+)?$/i
+      .exec(headers.host ?? '')
+      ?.slice(1)
+      .join('')
+      .toLowerCase() ?? '';
+  const own = ['localhost', host, ...allowedHosts, ...(isLoopback(host) ? [] : [hostname()])];
+  if (isIP(name) || own.some((known) => known.toLowerCase() === name)) return;
+  throw new Problem(403, `this server does not answer to the name "${name.slice(0, 100)}"; see server.allowedHosts`);
+}
+
+/** Browsers say which page a request comes from. Other pages may only read, and only if the configuration names them. */
+export function checkOrigin(
+  { headers: { origin, host } }: IncomingMessage,
+  settings: Settings,
+  intent: 'read' | 'write',
+): void {
+  if (origin === undefined) return;
+  const isOwn = URL.canParse(origin) && new URL(origin).host === host?.toLowerCase();
+  if (isOwn || (intent === 'read' && settings.allowedOrigins.includes(origin))) return;
+  const advice = intent === 'read' ? '; see server.allowedOrigins' : '';
+  throw new Problem(403, `pages from ${origin.slice(0, 100)} may not ${intent} here${advice}`);
+}
+
+/** The numerics run as WebAssembly, which is all that the one exception here allows. */
+const POLICY = [
+  "default-src 'none'",
+  "script-src 'self' 'wasm-unsafe-eval'",
+  "style-src 'self'",
+  "img-src 'self' data:",
+  "connect-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+].join('; ');
+
+export const guardOrigins =
+  (settings: Settings): RequestHandler =>
+  (request, response, next) => {
+    response.set({
+      'content-security-policy': POLICY,
+      'x-content-type-options': 'nosniff',
+      'referrer-policy': 'same-origin',
+    });
+    checkHost(request, settings);
+    const { origin } = request.headers;
+    response.vary('origin');
+    if (origin !== undefined && settings.allowedOrigins.includes(origin)) {
+      response.set({
+        'access-control-allow-origin': origin,
+        'access-control-allow-headers': 'authorization',
+        'access-control-max-age': '600',
+      });
+      if (request.method === 'OPTIONS') return void response.sendStatus(204);
+    }
+    // Without those headers a browser keeps the answer to a plain read from the page that asked.
+    if (request.method !== 'GET' && request.method !== 'HEAD') checkOrigin(request, settings, 'write');
+    next();
+  };

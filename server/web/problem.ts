@@ -1,0 +1,57 @@
+import { STATUS_CODES } from 'node:http';
+import type { ErrorRequestHandler } from 'express';
+import { isStorageFault } from '../../db/database.ts';
+import { AlarmConflict } from '../alarms/board.ts';
+import { Overloaded } from '../monitor/jobs/pool.ts';
+import { InputError, messageOf } from '../telemetry/errors.ts';
+import type { Logger } from '../telemetry/logger.ts';
+
+/** A refusal with its own HTTP status. */
+export class Problem extends InputError {
+  constructor(
+    readonly status: number,
+    detail: string,
+  ) {
+    super(detail);
+  }
+}
+
+export const PROBLEM_TYPE = 'application/problem+json';
+
+/** What `find` gives, or a 404 that names what is missing. */
+export function found<Value>(value: Value | null | undefined | false, what: string): Value {
+  if (value) return value;
+  throw new Problem(404, `there is no ${what}`);
+}
+
+/** RFC 9457. */
+export function problemOf(error: unknown) {
+  const status = statusOf(error);
+  const detail = status === 500 ? 'the server failed; its log says why' : messageOf(error);
+  return { type: 'about:blank', title: STATUS_CODES[status]!, status, detail };
+}
+
+function statusOf(error: unknown): number {
+  if (error instanceof Problem) return error.status;
+  if (error instanceof AlarmConflict) return 409;
+  if (error instanceof InputError) return 400;
+  if (error instanceof Overloaded || isStorageFault(error)) return 503;
+  // Express and its body parser mark what they refuse.
+  const { status } = error as { status?: unknown };
+  return typeof status === 'number' && status >= 400 && status < 500 ? status : 500;
+}
+
+export const answerWithProblem =
+  (logger: Logger): ErrorRequestHandler =>
+  (error, request, response, _next) => {
+    const problem = problemOf(error);
+    if (problem.status === 500 && !request.socket.destroyed)
+      logger.error(`${request.method} ${request.path}: ${error?.stack ?? error}`);
+    // A download that has begun can only be cut off, so that it does not pass for whole.
+    if (response.headersSent) return void response.destroy();
+    if (problem.status === 401) response.set('www-authenticate', 'Bearer');
+    if (problem.status === 503) response.set('retry-after', '1');
+    if (problem.status === 413) response.set('connection', 'close');
+    response.removeHeader('content-disposition');
+    response.status(problem.status).type(PROBLEM_TYPE).send(JSON.stringify(problem));
+  };

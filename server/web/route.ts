@@ -1,0 +1,102 @@
+import express, { type Request, type Response, type Router } from 'express';
+import type * as z from 'zod';
+import type { Monitor } from '../monitor/monitor.ts';
+import type { Reviewer } from '../monitor/review.ts';
+import { InputError, messageOf } from '../telemetry/errors.ts';
+import type { Access, Caller, Need } from './access.ts';
+import { Problem } from './problem.ts';
+import type { Uploads } from './uploads.ts';
+
+/** What routes work with. */
+export interface Services {
+  monitor: Monitor;
+  reviewer: Reviewer;
+  access: Access;
+  uploads: Uploads;
+  metrics: { contentType: string; text(): Promise<string> };
+  openApi(): object;
+}
+
+type Eventually<Value> = Value | Promise<Value>;
+
+interface Call<Params, Query, Body> extends Services {
+  params: Params;
+  query: Query;
+  body: Body;
+  caller: Caller;
+  request: Request;
+  response: Response;
+}
+
+/** One definition gives the access check, the input check, the types and the OpenAPI entry. */
+export interface Route<Params = unknown, Query = unknown, Body = unknown, Reply = unknown> {
+  method: 'get' | 'post' | 'delete';
+  path: string;
+  summary: string;
+  need: Need;
+  params?: z.ZodType<Params>;
+  query?: z.ZodType<Query>;
+  body?: z.ZodType<Body>;
+  /** For a handler that reads the body itself: the media type, and what the documentation says it holds. */
+  rawBody?: { type: string; schema?: z.ZodType };
+  status?: number;
+  /** The JSON that is returned or, for a handler that writes the response itself, its media types. */
+  reply?: z.ZodType<Reply>;
+  replyTypes?: string[];
+  /** Returns the reply, or nothing if it has written the response itself or there is none. */
+  handle(call: Call<Params, Query, Body>): Eventually<NoInfer<Reply>> | Eventually<void>;
+}
+
+export const route = <Params, Query, Body, Reply>(definition: Route<Params, Query, Body, Reply>) => definition as Route;
+
+const MAX_BODY_BYTES = 64 * 1024;
+const NOBODY: Caller = { name: null, role: 'viewer' };
+
+function checked(schema: z.ZodType | undefined, value: unknown): unknown {
+  const result = schema?.safeParse(value, { error: ({ input }) => (input === undefined ? 'is missing' : undefined) });
+  if (!result || result.success) return result?.data;
+  const { path, message } = result.error.issues[0]!;
+  throw new InputError([path.join('.'), message].filter(Boolean).join(': '));
+}
+
+/** The body as text, whatever type the sender called it: `curl -d` calls everything a form. */
+export function textOf(request: Request, response: Response, limit: number): Promise<string> {
+  const tooLarge = new Problem(413, `the body is larger than ${limit} bytes`);
+  // The parser would read an oversized body to its end before it said so.
+  if (Number(request.headers['content-length']) > limit) throw tooLarge;
+  return new Promise((resolve, reject) =>
+    express.text({ type: () => true, limit })(request, response, (error) =>
+      error ? reject(error.status === 413 ? tooLarge : error) : resolve(request.body ?? ''),
+    ),
+  );
+}
+
+async function jsonOf(request: Request, response: Response): Promise<unknown> {
+  const text = await textOf(request, response, MAX_BODY_BYTES);
+  try {
+    return JSON.parse(text || '{}');
+  } catch (error) {
+    throw new InputError(`the body is not JSON: ${messageOf(error)}`);
+  }
+}
+
+export function mount(router: Router, routes: readonly Route[], services: Services): void {
+  for (const { method, path, need, status = 200, handle, ...schemas } of routes) {
+    router[method](path, async (request, response) => {
+      const caller = need === 'nothing' ? NOBODY : services.access.admit(request, need);
+      const [params, query] = [checked(schemas.params, request.params), checked(schemas.query, request.query)];
+      const body = schemas.body && checked(schemas.body, await jsonOf(request, response));
+      response.status(status).set('cache-control', 'no-store');
+      const reply = await handle({ ...services, params, query, body, caller, request, response });
+      if (reply !== undefined) response.json(reply);
+      else if (!response.headersSent) response.end();
+    });
+  }
+  for (const path of new Set(routes.map((one) => one.path))) {
+    const allowed = routes.filter((one) => one.path === path).map(({ method }) => method.toUpperCase());
+    router.all(path, (_, response) => {
+      response.set('allow', allowed.join(', '));
+      throw new Problem(405, `this takes ${allowed.join(' or ')}`);
+    });
+  }
+}

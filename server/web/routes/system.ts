@@ -1,0 +1,114 @@
+import * as z from 'zod';
+import { VERSION } from '../../config/package.ts';
+import { UnknownLink } from '../../monitor/ingest.ts';
+import { ackSchema, columnFrameSchema, MAX_FRAME_BYTES, rowFrameSchema } from '../../telemetry/frames.ts';
+import { admitToLink, SESSION_COOKIE, SESSION_MS } from '../access.ts';
+import { Problem } from '../problem.ts';
+import { route, textOf } from '../route.ts';
+
+const session = z.object({
+  name: z.string().nullable(),
+  role: z.enum(['viewer', 'operator', 'sender', 'anyone']).nullable(),
+});
+
+/** With no Path, the cookie is the API folder's own, under whatever prefix a proxy has put before it. */
+const cookie = (value: string, maxAgeS: number, isSecure: boolean) =>
+  `${SESSION_COOKIE}=${value}; Max-Age=${maxAgeS}; HttpOnly; SameSite=Strict${isSecure ? '; Secure' : ''}`;
+
+export const systemRoutes = [
+  route({
+    method: 'post',
+    path: '/api/v1/ingest',
+    summary: 'Store a frame of samples; the reply comes once they are on disk',
+    need: 'send',
+    rawBody: { type: 'application/json', schema: z.union([rowFrameSchema, columnFrameSchema]) },
+    reply: ackSchema,
+    async handle({ monitor, caller, request, response }) {
+      const frame = await textOf(request, response, MAX_FRAME_BYTES);
+      return new Promise<z.infer<typeof ackSchema>>((resolve, reject) =>
+        monitor.ingest.submit(frame, { admit: ({ name }) => admitToLink(caller, name) }, (reply, cause) => {
+          if (reply.type === 'ack') resolve(reply);
+          else
+            reject(
+              reply.retry
+                ? new Problem(503, reply.message)
+                : cause instanceof UnknownLink
+                  ? new Problem(404, reply.message)
+                  : cause,
+            );
+        }),
+      );
+    },
+  }),
+
+  route({
+    method: 'get',
+    path: '/healthz',
+    summary: 'Whether samples can be stored; 503 if not',
+    need: 'nothing',
+    reply: z.object({ status: z.literal('ok'), version: z.string() }),
+    handle({ monitor }) {
+      const fault = monitor.health.fault();
+      if (fault) throw new Problem(503, `the database cannot be written: ${fault}`);
+      return { status: 'ok' as const, version: VERSION };
+    },
+  }),
+
+  route({
+    method: 'get',
+    path: '/metrics',
+    summary: 'Metrics for Prometheus',
+    need: 'view',
+    replyTypes: ['text/plain'],
+    handle: async ({ metrics, response }) => void response.type(metrics.contentType).send(await metrics.text()),
+  }),
+
+  route({
+    method: 'get',
+    path: '/api/v1/openapi.json',
+    summary: 'This document',
+    need: 'nothing',
+    reply: z.unknown(),
+    handle: ({ openApi }) => openApi(),
+  }),
+
+  route({
+    method: 'get',
+    path: '/api/v1/session',
+    summary: 'Who the caller is; the role is null until they sign in',
+    need: 'nothing',
+    reply: session,
+    handle({ access, request }) {
+      const caller = access.identify(request);
+      return { name: caller?.name ?? null, role: caller?.role ?? null };
+    },
+  }),
+
+  route({
+    method: 'post',
+    path: '/api/v1/session',
+    summary: 'Sign a browser in, for 30 days',
+    need: 'nothing',
+    body: z.strictObject({ token: z.string().max(1000) }),
+    reply: session,
+    handle({ access, body, request, response }) {
+      const { session, caller } = access.signIn(body.token);
+      // Behind a proxy the connection here is plain, but the page's own origin tells how the browser came.
+      const isSecure = request.secure || Boolean(request.headers.origin?.startsWith('https:'));
+      response.set('set-cookie', cookie(session, SESSION_MS / 1000, isSecure));
+      return { name: caller.name, role: caller.role };
+    },
+  }),
+
+  route({
+    method: 'delete',
+    path: '/api/v1/session',
+    summary: 'Sign a browser out',
+    need: 'nothing',
+    status: 204,
+    handle({ access, request, response }) {
+      access.signOut(request);
+      response.set('set-cookie', cookie('', 0, false));
+    },
+  }),
+];

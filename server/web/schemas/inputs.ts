@@ -1,0 +1,40 @@
+import * as z from 'zod';
+import { EXPORT_FORMATS, EXPORT_PARTS } from '../../monitor/queries/export.ts';
+import { FOR_EVER } from '../../monitor/store.ts';
+import { parseTime } from '../../telemetry/time.ts';
+
+const NOT_A_TIME = 'must be Unix milliseconds or an ISO 8601 time';
+
+/** A "+" that was not escaped in a URL arrives as a space. */
+const timeOf = (text: string) => parseTime(text.replace(/(T.*) (?=[\d:]+$)/, '$1+'));
+
+export const time = z
+  .union([z.number(), z.string().transform(timeOf)], NOT_A_TIME)
+  .pipe(z.number(NOT_A_TIME))
+  .transform((t) => Math.max(0, Math.min(FOR_EVER, t)))
+  .describe('Unix milliseconds or ISO 8601');
+
+export const countUpTo = (most: number, usual: number) => {
+  const error = `must be a whole number from 1 to ${most}`;
+  return z.coerce.number(error).int(error).min(1, error).max(most, error).default(usual);
+};
+
+/** A query with a span of time. Both ends belong to it, and either may be left out. */
+export const spanQuery = <Shape extends z.ZodRawShape>(rest: Shape) =>
+  z
+    .object({ from: time.default(0), to: time.default(FOR_EVER), ...rest })
+    .refine((span) => (span as { from: number }).from <= (span as { to: number }).to, {
+      path: ['to'],
+      error: 'lies before from',
+    });
+
+export const linkParams = z.object({ link: z.string() });
+export const idParams = z.object({ id: z.string().transform((text) => (/^\d{1,15}$/.test(text) ? Number(text) : 0)) });
+
+export const exportOptions = {
+  format: z.enum(EXPORT_FORMATS).default('csv'),
+  part: z.enum(EXPORT_PARTS).default('samples'),
+};
+
+export const personName = z.string().trim().min(1, 'must not be empty').max(80);
+export const freeText = z.string().trim().max(2000);

@@ -1,0 +1,127 @@
+import * as z from 'zod';
+import { ACTIONS, ALARM_KINDS } from '../../alarms/lifecycle.ts';
+import { SEVERITIES } from '../../alarms/settings.ts';
+import { LINK_STATES } from '../../monitor/link.ts';
+import type { LinkSettings } from '../../pipeline/settings.ts';
+import { FLAG_NAMES } from '../../telemetry/flags.ts';
+import { event, figures, fits, maybe, number, numbers, status, summary, theory } from './figures.ts';
+
+const text = z.string();
+const flag = z.boolean();
+const flags = z.array(z.enum(FLAG_NAMES));
+
+/** The sections that the configuration page describes. */
+const settings = z
+  .looseObject({
+    unit: text,
+    rawUnit: text,
+    detector: z.looseObject({}),
+    windows: z.looseObject({}),
+    thresholds: z.looseObject({}),
+  })
+  .meta({ id: 'Settings' }) as unknown as z.ZodType<LinkSettings>;
+
+export const link = z.object({
+  name: text,
+  title: text.nullable(),
+  configured: flag,
+  simulated: flag,
+  settings,
+  state: z.enum(LINK_STATES),
+  error: text.nullable(),
+  passId: maybe,
+  lastPassId: maybe,
+  status: status.nullable(),
+  lastSampleAt: maybe,
+  delayMs: maybe,
+  source: z.enum(['connected', 'disconnected']).nullable(),
+});
+
+export const samplePage = z.object({
+  samples: z.array(
+    z.object({
+      t: number,
+      v: maybe,
+      gain: text,
+      powerNw: maybe,
+      flags,
+      q: numbers.optional(),
+      simulated: z.literal(true).optional(),
+      arrivedAt: number.optional(),
+    }),
+  ),
+  next: maybe,
+});
+
+const point = z.object({ t: number, v: maybe, gain: text, power: maybe });
+
+export const history = figures('from', 'to').extend({
+  unit: text,
+  buckets: z.array(figures('from', 'to', 'count').extend({ min: point, max: point, flags })),
+  events: z.array(event),
+});
+
+export const note = figures('id', 't').extend({ text, by: text });
+export const seeing = figures('t', 'seeingUrad').extend({ by: text });
+
+export const review = summary.extend({
+  link: text,
+  theory: theory.nullable(),
+  notes: z.array(note),
+  seeing: z.array(seeing),
+  settings,
+});
+export const passReview = review.extend({ id: number, open: flag, samplesRemoved: flag }).meta({ id: 'Pass' });
+
+export const passListing = figures('id', 'start', 'end', 'alarms').extend({
+  link: text,
+  open: flag,
+  samplesRemoved: flag,
+  digest: figures('samples', 'events')
+    .extend({
+      simulated: flag,
+      unit: text,
+      availability: maybe,
+      median: maybe,
+      logVariance: maybe,
+      sparkline: z.array(z.tuple([number, number]).nullable()),
+    })
+    .nullable(),
+});
+
+export const view = z.object({ status, window: fits, events: z.array(event) });
+
+const signature = z.object({ by: text, note: text, t: number });
+const trouble = z.object({
+  link: text.nullable(),
+  kind: z.enum(ALARM_KINDS),
+  severity: z.enum(SEVERITIES),
+  message: text,
+});
+const anyAlarm = trouble.extend({
+  id: number,
+  simulated: flag,
+  raisedAt: number,
+  count: number,
+  acknowledged: signature.nullable(),
+});
+const unshelved = ['unacknowledged', 'acknowledged', 'returned', 'closed'] as const;
+
+export const alarm = z
+  .discriminatedUnion('state', [
+    anyAlarm.extend({ state: z.enum(unshelved) }),
+    anyAlarm.extend({ state: z.literal('shelved'), shelvedUntil: number, shelved: signature, troubled: flag }),
+  ])
+  .meta({ id: 'Alarm' });
+
+export const logEntry = trouble.extend({
+  id: number,
+  alarmId: number,
+  t: number,
+  action: z.enum(ACTIONS),
+  state: z.enum([...unshelved, 'shelved']),
+  by: text.nullable(),
+  note: text.nullable(),
+});
+
+export const problem = z.object({ type: text, title: text, status: number, detail: text }).meta({ id: 'Problem' });

@@ -1,0 +1,87 @@
+import type { Link, LinkNews } from '../../monitor/link.ts';
+import { annotator } from '../../monitor/queries/annotator.ts';
+import { bucketer } from '../../monitor/queries/buckets.ts';
+import { viewOf } from '../../monitor/queries/replay.ts';
+import type { SampleBatch } from '../../telemetry/batch.ts';
+import type { Bucket } from '../../telemetry/buckets.ts';
+
+const MAX_BUCKETS = 60;
+const MIN_BUCKET_MS = 40;
+/** A link's state, with its rolling fit, is sent no more often than this. */
+const STATE_EVERY_MS = 250;
+
+/** Gathers the monitor's news between two updates, and writes each part once, however many viewers there are. */
+export function createDigest(steadyMs: () => number) {
+  const samples = new Map<Link, SampleBatch[]>();
+  const restated = new Set<Link>();
+  const changed = new Set<Link>();
+  const statedAt = new WeakMap<Link, number>();
+
+  return {
+    add(news: LinkNews): void {
+      const { link } = news;
+      if (news.type === 'samples') samples.get(link)?.push(news.batch) ?? samples.set(link, [news.batch]);
+      if (news.type === 'passes') changed.add(link);
+      restated.add(link);
+    },
+
+    hasNews: () => restated.size > 0,
+
+    /** Returns a function that gives the `Update` for viewers of one link, or of none; null if it would be empty. */
+    take(now: number, evenIfEmpty: boolean): (watched: string | null) => string | null {
+      const due = [...restated].filter(
+        (link) => changed.has(link) || steadyMs() - (statedAt.get(link) ?? 0) >= STATE_EVERY_MS,
+      );
+      for (const link of due) {
+        restated.delete(link);
+        statedAt.set(link, steadyMs());
+      }
+      const common = JSON.stringify({
+        type: 'update',
+        now,
+        links: due.map((link) => link.state()),
+        changed: [...changed].map(({ name }) => name),
+      });
+      const fresh = [...samples];
+      samples.clear();
+      changed.clear();
+
+      const texts = new Map<string | null, string | null>();
+      function compose(watched: string | null): string | null {
+        const shown = fresh.filter(([{ name }]) => watched === null || name === watched);
+        if (shown.length + due.length === 0 && !evenIfEmpty) return null;
+        const link = due.find(({ name }) => name === watched);
+        const own = {
+          samples: shown.map(([one, batches]) => ({ link: one.name, buckets: bucketsOf(one, batches) })),
+          view: link && viewOfLink(link),
+        };
+        return `${common.slice(0, -1)},${JSON.stringify(own).slice(1)}`;
+      }
+      return (watched) => (texts.has(watched) ? texts : texts.set(watched, compose(watched))).get(watched) ?? null;
+    },
+  };
+}
+
+export const viewOfLink = ({ analysis: { open } }: Link) => open && viewOf(open.pass);
+
+function bucketsOf(link: Link, batches: SampleBatch[]): Bucket[] {
+  const [from, to] = [batches[0]!.t[0]!, batches.at(-1)!.t.at(-1)!];
+  const pass = link.analysis.open?.pass;
+  const eras = pass
+    ? [{ start: pass.start, end: to, settings: pass.settings, events: pass.darkness.dropouts.slice(-MAX_BUCKETS) }]
+    : [];
+  // The sample before these is not at hand, but the pipeline has seen whether there was a gap.
+  const followsGap =
+    !pass || pass.start === from || pass.cadence.gaps.slice(-MAX_BUCKETS).some(({ end }) => end === from);
+  const pace = { lastT: null, usualStepMs: pass?.cadence.usualStepMs ?? 0 };
+  const gathered = bucketer(
+    from,
+    Math.max(MIN_BUCKET_MS, (to - from + 1) / MAX_BUCKETS),
+    annotator(eras, link.settings),
+    pace,
+  );
+  for (const batch of batches) gathered.addBatch(batch);
+  const buckets = gathered.result();
+  if (followsGap && !buckets[0]!.flags.includes('gap')) buckets[0]!.flags.push('gap');
+  return buckets;
+}

@@ -1,0 +1,88 @@
+import { interval, Subscription } from 'rxjs';
+import type { WebSocket } from 'ws';
+import * as z from 'zod';
+import type { Monitor } from '../../monitor/monitor.ts';
+import { messageOf } from '../../telemetry/errors.ts';
+import type { Logger } from '../../telemetry/logger.ts';
+import { createDigest, viewOfLink } from './digest.ts';
+import type { AlarmMessage, Snapshot } from './messages.ts';
+import { createViewer, type Viewer } from './viewer.ts';
+
+/** News that comes within this time goes out as one message. */
+const GATHER_MS = 12;
+
+const watchMessage = z.object({ type: z.literal('watch'), link: z.string().nullable() });
+
+/** The live socket: a snapshot, then updates. */
+export function createLiveFeed(monitor: Monitor, logger: Logger) {
+  const { links, alarms, clock } = monitor;
+  /** Each viewer, and the link that it watches. */
+  const viewers = new Map<Viewer, string | null>();
+  const digest = createDigest(clock.steadyMs);
+  let gathering: NodeJS.Timeout | undefined;
+
+  function snapshotFor(viewer: Viewer): string {
+    const watched = links.get(viewers.get(viewer) ?? '');
+    const view = watched ? viewOfLink(watched) : null;
+    const described = [...links.values()].map((link) => link.describe());
+    return JSON.stringify({
+      type: 'snapshot',
+      now: clock.now(),
+      links: described,
+      alarms: alarms.list(),
+      view,
+    } satisfies Snapshot);
+  }
+
+  function publish(evenIfEmpty: boolean): void {
+    clearTimeout(gathering);
+    try {
+      const updateFor = digest.take(clock.now(), evenIfEmpty);
+      for (const [viewer, watched] of viewers) {
+        const update = updateFor(watched);
+        if (update !== null) viewer.offer(update);
+      }
+    } catch (error) {
+      logger.error(`A live update failed: ${messageOf(error)}`);
+    }
+    gathering = digest.hasNews() ? setTimeout(publish, GATHER_MS, false) : undefined;
+  }
+
+  const subscriptions = new Subscription(() => clearTimeout(gathering));
+  subscriptions.add(interval(1000).subscribe(() => publish(true)));
+  subscriptions.add(
+    monitor.news.subscribe((news) => {
+      if (viewers.size === 0) return;
+      if (news.type === 'added') for (const viewer of viewers.keys()) viewer.send(snapshotFor(viewer));
+      digest.add(news);
+      gathering ??= setTimeout(publish, GATHER_MS, false);
+    }),
+  );
+  subscriptions.add(
+    alarms.changes.subscribe(({ alarm }) => {
+      const text = JSON.stringify({ type: 'alarm', alarm } satisfies AlarmMessage);
+      for (const viewer of viewers.keys()) viewer.send(text);
+    }),
+  );
+
+  return {
+    serve(socket: WebSocket, link: string | null): void {
+      const viewer: Viewer = createViewer(socket, () => snapshotFor(viewer), clock.steadyMs);
+      const watch = (name: string | null) => {
+        viewers.set(viewer, name);
+        viewer.send(snapshotFor(viewer));
+      };
+      socket.on('close', () => viewers.delete(viewer));
+      socket.on('message', (data) => {
+        try {
+          watch(watchMessage.parse(JSON.parse(data.toString())).link);
+        } catch {
+          socket.close(1008, 'the only message is {"type": "watch", "link": NAME or null}');
+        }
+      });
+      watch(link);
+    },
+    count: () => viewers.size,
+    stop: () => subscriptions.unsubscribe(),
+  };
+}
