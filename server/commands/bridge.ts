@@ -3,12 +3,13 @@ import { Command } from 'commander';
 import { openSpool, type Spool } from '../../db/spool.ts';
 import { loadConfig } from '../config/load.ts';
 import { createForwarder } from '../sources/sender/forwarder.ts';
-import { createSender } from '../sources/sender/sender.ts';
+import { createSender, type Sender, senderOver } from '../sources/sender/sender.ts';
 import { readToken } from '../sources/sender/token.ts';
 import { readSerial } from '../sources/serial/reader.ts';
 import { type SerialSettings, serialSchema } from '../sources/serial/settings.ts';
 import { InputError, UsageError } from '../telemetry/errors.ts';
 import { linkName, type WireSample } from '../telemetry/frames.ts';
+import type { Logger } from '../telemetry/logger.ts';
 import { createLogger } from './logger.ts';
 import { configOption, examples, wholeNumber } from './options.ts';
 import { stopSignal } from './signals.ts';
@@ -22,6 +23,7 @@ interface Options {
   link: string;
   to: string;
   tokenFile?: string;
+  natsCredentials?: string;
   spool?: string;
   relink?: boolean;
 }
@@ -54,13 +56,24 @@ function claim(spool: Spool<WireSample>, { link, relink }: Options): void {
   spool.setLink(link);
 }
 
+async function senderFor({ to: url, link, tokenFile, natsCredentials }: Options, logger: Logger): Promise<Sender> {
+  const token = readToken(tokenFile);
+  if (!/^(nats|tls):/i.test(url)) {
+    if (natsCredentials) throw new UsageError('--nats-credentials needs a nats:// or tls:// address in --to');
+    return createSender({ url, link, token, logger });
+  }
+  const { natsDelivery } = await import('../sources/nats/delivery.ts');
+  const broker = { servers: list(url), name: `bridge ${link}`, credentialsFile: natsCredentials, token };
+  return senderOver(natsDelivery(broker, logger), { link, logger });
+}
+
 async function bridge(options: Options): Promise<void> {
-  const { link, to: url } = options;
+  const { link } = options;
   const { error } = linkName.safeParse(link);
   if (error) throw new UsageError(`--link: ${error.issues[0]?.message}`);
   const settings = serialSettingsOf(options);
   const logger = createLogger();
-  const sender = createSender({ url, link, token: readToken(options.tokenFile), logger });
+  const sender = await senderFor(options, logger);
   let spool: Spool<WireSample> | undefined;
   try {
     spool = openSpool(resolve(options.spool ?? join('beaconwatch-spool', link)));
@@ -90,8 +103,9 @@ export function bridgeCommand(): Command {
     .option('--columns <list>', 'what each field of a line holds: time, volts, gain, q1 to q4 or skip', list)
     .option('--gain <name>', 'the gain of lines that carry none')
     .requiredOption('--link <name>', 'the link, as the server knows it')
-    .requiredOption('--to <url>', 'the server’s address')
+    .requiredOption('--to <url>', 'the server’s address, or a NATS broker’s: nats://host:4222')
     .option('--token-file <file>', 'read the token from here instead of from BEACONWATCH_TOKEN')
+    .option('--nats-credentials <file>', 'a .creds file for the broker')
     .option('--spool <folder>', 'where samples wait (default: beaconwatch-spool/<link>)')
     .option('--relink', 'send the samples that another link left in the spool as this link’s')
     .addHelpText(
@@ -99,6 +113,7 @@ export function bridgeCommand(): Command {
       examples(
         'bridge --serial /dev/ttyUSB0 --link gold --to http://127.0.0.1:8421',
         'bridge --serial /dev/ttyACM0 --baud 9600 --columns skip,volts --gain low --link gold --to http://127.0.0.1:8421',
+        'bridge --serial /dev/ttyUSB0 --link gold --to nats://127.0.0.1:4222',
       ),
     )
     .action(bridge);

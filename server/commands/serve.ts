@@ -94,6 +94,10 @@ async function start(
   for (const link of monitor.links.values()) {
     if (link.config?.serial) onStop(readSerialLink(link, link.config.serial, monitor, database, logger));
   }
+  if (config.nats) {
+    const { joinNetwork } = await import('./network.ts');
+    onStop(joinNetwork(config.nats, monitor, database, logger));
+  }
   logger.info(`Storing in ${database}`);
   return web.url;
 }

@@ -6,6 +6,7 @@ import { messageOf } from '../../telemetry/errors.ts';
 import type { WireSample } from '../../telemetry/frames.ts';
 import type { Logger } from '../../telemetry/logger.ts';
 import { type Sender, WINDOW_SAMPLES } from './sender.ts';
+import { sparingly } from './sparingly.ts';
 
 export interface Forwarder {
   /** Puts samples on disk, from where they are sent until the server has them. */
@@ -15,19 +16,8 @@ export interface Forwarder {
 }
 
 const RETRY_MS = 1500;
-const REPORT_EVERY_MS = 10_000;
 /** The most samples that wait in memory while the spool cannot be written. */
 const MAX_UNSPOOLED = 100_000;
-
-/** For a fault that may come with every sample: logs the first, then one now and then. */
-function sparingly(log: (message: string) => void): (message: string) => void {
-  let lastMs = Number.NEGATIVE_INFINITY;
-  return (message) => {
-    if (performance.now() - lastMs < REPORT_EVERY_MS) return;
-    lastMs = performance.now();
-    log(message);
-  };
-}
 
 /** Store and forward: a sample leaves the spool only when the server has it, or it has been set aside as rejected. */
 export function createForwarder(spool: Spool<WireSample>, sender: Sender, logger: Logger): Forwarder {

@@ -1,0 +1,49 @@
+import { jetstreamManager } from '@nats-io/jetstream';
+import { connect } from '@nats-io/transport-node';
+import { expect, onTestFinished } from 'vitest';
+import { startProgram } from '../support/cli.ts';
+import { systemProgram } from '../support/programs.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { goldLink, startServer } from '../support/server.ts';
+
+/** For `describe.skipIf(!natsServer)`. */
+export const natsServer = systemProgram('nats-server');
+
+/** Starts the real broker on a free port of the loopback. It ends with the test. */
+export async function startBroker({ folder = scratchFolder(), port = -1, args = [] } = {}) {
+  const running = startProgram(natsServer, ['-js', '-a', '127.0.0.1', '-p', port, '-sd', folder, ...args]);
+  await expect.poll(() => running.output.stderr).toContain('Server is ready');
+  const host = /client connections on (\S+)/.exec(running.output.stderr)[1];
+  return {
+    ...running,
+    host,
+    url: `nats://${host}`,
+    again: (changes = {}) => startBroker({ folder, port: host.split(':')[1], args, ...changes }),
+    async manager(options = {}) {
+      const connection = await connect({ servers: host, reconnect: false, ...options });
+      onTestFinished(() => connection.close());
+      return jetstreamManager(connection);
+    },
+  };
+}
+
+export const networkConfig = (url, role, links, name = 'centre') => ({
+  nats: { servers: [url], name },
+  links: Object.fromEntries(links.map((link) => [link, { ...goldLink(), nats: role }])),
+});
+
+export const startStation = (url, ...links) => startServer({ config: networkConfig(url, 'publish', links) });
+export const startCentre = (url, links, name = 'centre') =>
+  startServer({ config: networkConfig(url, 'consume', links, name) });
+
+/** A link's samples, without the time of arrival, which is each server's own. */
+export async function samplesOn(server, link) {
+  const { samples } = await server.get(`links/${link}/samples?limit=100000`);
+  return samples.map(({ arrivedAt: _, ...sample }) => sample);
+}
+
+export const countOn = async (server, link) =>
+  (await server.get(`links/${link}/history?points=1`)).buckets.reduce((sum, { count }) => sum + count, 0);
+
+export const sourceOn = async (server, link) =>
+  (await server.get('links')).links.find(({ name }) => name === link).source;
