@@ -7,7 +7,6 @@ import { toDb } from '../stats/decibels.ts';
 import type { Histogram } from '../stats/histogram.ts';
 import type { Lognormal } from '../stats/lognormal.ts';
 import type { Ranking } from '../stats/models/ranking.ts';
-import { normalPdf } from '../stats/normal.ts';
 import { capitalised, count, withUnit } from './format.ts';
 import { beamsName, predictionsOf } from './tables.ts';
 
@@ -28,6 +27,8 @@ export interface PlotSeries {
 export interface Axis {
   label: string;
   log?: boolean;
+  /** The values are Unix milliseconds, shown in UTC. */
+  time?: boolean;
   min?: number;
   max?: number;
 }
@@ -83,12 +84,13 @@ export function histogramBars(histogram: Histogram, unit: string): PlotSeries[] 
 
 export function fittedCurve(label: string, tone: number, { median, logVariance }: Lognormal, unit: string): PlotSeries {
   const [centre, sigmaDb] = [decibelScale(unit).of(median), toDb(Math.exp(Math.sqrt(logVariance)))];
+  const peak = 100 / (sigmaDb * Math.sqrt(2 * Math.PI));
   const zs = Array.from({ length: 71 }, (_, i) => (i - 35) / 10);
   return {
     label,
     kind: 'line',
     tone,
-    points: zs.map((z) => ({ x: centre + z * sigmaDb, y: (100 * normalPdf(z)) / sigmaDb })),
+    points: zs.map((z) => ({ x: centre + z * sigmaDb, y: peak * Math.exp((-z * z) / 2) })),
   };
 }
 

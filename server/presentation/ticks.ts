@@ -1,5 +1,20 @@
+import type { Axis } from './plots.ts';
+
+/** At most about `count` round values on an axis, with their labels. */
+export function ticksOf(
+  { log, time }: Axis,
+  min: number,
+  max: number,
+  count: number,
+): { value: number; label: string }[] {
+  if (!(max > min)) return [];
+  const values = time ? timeTicks(min, max, count) : log ? decadeTicks(min, max) : linearTicks(min, max, count);
+  const step = values.length > 1 ? values[1]! - values[0]! : max - min;
+  return values.map((value) => ({ value, label: time ? timeLabel(value, step) : numberLabel(value) }));
+}
+
 /** Round values within a range, about `count` of them. */
-export function linearTicks(min: number, max: number, count: number): number[] {
+function linearTicks(min: number, max: number, count: number): number[] {
   const rough = (max - min) / count;
   const magnitude = 10 ** Math.floor(Math.log10(rough));
   return multiples(min, max, magnitude * [1, 2, 5, 10].find((factor) => factor * magnitude >= rough)!);
@@ -9,14 +24,14 @@ const TIME_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7
 const DAY_MS = 86_400_000;
 
 /** Times that are round on a UTC clock. */
-export function timeTicks(min: number, max: number, count: number): number[] {
+function timeTicks(min: number, max: number, count: number): number[] {
   const roughMs = (max - min) / count;
   if (roughMs <= 500) return linearTicks(min, max, count);
   const stepS = TIME_STEPS_S.find((step) => 1000 * step >= roughMs);
   return multiples(min, max, stepS ? 1000 * stepS : DAY_MS * Math.ceil(roughMs / DAY_MS));
 }
 
-export function decadeTicks(min: number, max: number): number[] {
+function decadeTicks(min: number, max: number): number[] {
   const every = Math.ceil(Math.log10(max / min) / 7);
   return multiples(Math.log10(min) - 1e-9, Math.log10(max) + 1e-9, every).map((power) => Number(`1e${power}`));
 }
@@ -40,7 +55,7 @@ function multiples(min: number, max: number, step: number): number[] {
 }
 
 /** A tick's value, without the noise of binary fractions. */
-export function numberLabel(value: number): string {
+function numberLabel(value: number): string {
   const size = Math.abs(value);
   const rounded = Number(value.toPrecision(10));
   return (size !== 0 && (size < 1e-3 || size >= 1e6) ? rounded.toExponential() : String(rounded)).replaceAll('-', '−');

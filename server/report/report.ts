@@ -63,8 +63,7 @@ function timeSeries({ buckets, unit, start, end, events, notes, settings, histog
   const { sensitivityNw } = settings.detector;
   return {
     title: 'Received power',
-    isTime: isDate(start),
-    x: { label: isDate(start) ? 'UTC' : 'Time, s', min: x(start), max: x(end) },
+    x: { label: isDate(start) ? 'UTC' : 'Time, s', time: isDate(start), min: x(start), max: x(end) },
     y: { label: `Power, ${scale.unit}` },
     series: [{ label: 'Measured', kind: 'line', tone: 'data', points }],
     marks: notes.map(({ t }, i) => ({ x: x(t), label: `Note ${i + 1}` })),

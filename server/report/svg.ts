@@ -1,10 +1,8 @@
 import type { Axis, Plot, PlotSeries } from '../presentation/plots.ts';
-import { decadeTicks, linearTicks, numberLabel, timeLabel, timeTicks } from '../presentation/ticks.ts';
+import { ticksOf } from '../presentation/ticks.ts';
 import { type Html, html } from './html.ts';
 
 export interface Drawing extends Plot {
-  /** The x axis is UTC time. */
-  isTime?: boolean;
   /** Shaded stretches of x, and level lines. */
   spans?: { from: number; to: number; label: string }[];
   levels?: { y: number; label: string }[];
@@ -67,7 +65,7 @@ function legendOf(series: PlotSeries): Html {
 
 /** A chart as inline SVG, which needs no script and prints sharply. */
 export function figureOf(drawing: Drawing, width: number, height: number): Html {
-  const { title, series, marks, spans = [], levels = [], isTime } = drawing;
+  const { title, series, marks, spans = [], levels = [] } = drawing;
   const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
   const points = series.flatMap((one) => one.points);
   const x = scaleOf(
@@ -82,17 +80,12 @@ export function figureOf(drawing: Drawing, width: number, height: number): Html 
     bottom,
     top,
   );
-  const ticksOf = (axis: Axis, { min, max }: Scale, count: number) =>
-    axis.log ? decadeTicks(min, max) : linearTicks(min, max, count);
-  const xTicks = isTime ? timeTicks(x.min, x.max, width / 90) : ticksOf(drawing.x, x, width / 55);
-  const xLabel = (value: number) =>
-    isTime ? timeLabel(value, (xTicks[1] ?? value + 1000) - xTicks[0]!) : numberLabel(value);
   const guide = (d: string) => html`<path d="${d}" stroke="#555" stroke-dasharray="3 3"/>`;
 
   return html`<figure><figcaption>${title}</figcaption>
 <svg viewBox="0 0 ${width} ${height}" role="img" aria-label="${title}" font-size="10">
-${xTicks.map((tick) => html`<path d="M${x.at(tick)} ${top}V${bottom}" stroke="#e3e3e3"/><text x="${x.at(tick)}" y="${bottom + 13}" text-anchor="middle">${xLabel(tick)}</text>`)}
-${ticksOf(drawing.y, y, height / 40).map((tick) => html`<path d="M${left} ${y.at(tick)}H${right}" stroke="#e3e3e3"/><text x="${left - 5}" y="${y.at(tick) + 3}" text-anchor="end">${numberLabel(tick)}</text>`)}
+${ticksOf(drawing.x, x.min, x.max, width / 65).map(({ value: tick, label }) => html`<path d="M${x.at(tick)} ${top}V${bottom}" stroke="#e3e3e3"/><text x="${x.at(tick)}" y="${bottom + 13}" text-anchor="middle">${label}</text>`)}
+${ticksOf(drawing.y, y.min, y.max, height / 30).map(({ value: tick, label }) => html`<path d="M${left} ${y.at(tick)}H${right}" stroke="#e3e3e3"/><text x="${left - 5}" y="${y.at(tick) + 3}" text-anchor="end">${label}</text>`)}
 ${spans.map(({ from, to, label }) => html`<rect x="${x.at(from)}" y="${top}" width="${Math.max(1, x.at(to) - x.at(from))}" height="${bottom - top}" fill="#e8a33d" fill-opacity="0.25"/>${spans.length <= 15 && html`<text x="${x.at(from)}" y="${top - 4}">${label}</text>`}`)}
 ${series.map((one) => seriesOf(one, x, y))}
 ${marks.map((mark, i) => html`${guide(`M${x.at(mark.x)} ${top}V${bottom}`)}<text x="${x.at(mark.x) + 3}" y="${top + 10 * (1 + (i % 4))}">${mark.label}</text>`)}

@@ -3,7 +3,7 @@ import { compiled, ndtr, ndtri } from 'cephes';
 // Cephes is WebAssembly, and none of it may be called before it has been compiled.
 await compiled;
 
-export const normalPdf = (z: number): number => Math.exp(-0.5 * z * z) / Math.sqrt(2 * Math.PI);
+const normalPdf = (z: number): number => Math.exp(-0.5 * z * z) / Math.sqrt(2 * Math.PI);
 
 /** Cephes gives up, or throws, where the tail underflows. */
 export const normalCdf = (z: number): number => (z < -25 ? 0 : z > 9 ? 1 : ndtr(z));

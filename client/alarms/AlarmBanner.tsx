@@ -1,0 +1,30 @@
+import { hrefOf, route } from '../app/route.ts';
+import { AlarmLine } from './AlarmLine.tsx';
+import { calling, headline, mostUrgentFirst } from './order.ts';
+
+const MAX_SHOWN = 3;
+
+/** Live alarms, above every view, a replay included. */
+export function AlarmBanner() {
+  const { path, query } = route.value;
+  const all = path[0] === 'alarms' ? [] : mostUrgentFirst.value.filter(({ state }) => state !== 'shelved');
+  return (
+    <section class="banner" aria-label="Live alarms">
+      {/* Messages change every second, so a screen reader hears only which alarms are calling. */}
+      <p class="unseen" role="alert">
+        {calling.value.map(headline).join(', ')}
+      </p>
+      {all.length > 0 && query.at && <p class="banner-note">These alarms are live, and no part of the replay.</p>}
+      <ul>
+        {all.slice(0, MAX_SHOWN).map((alarm) => (
+          <AlarmLine key={alarm.id} alarm={alarm} />
+        ))}
+      </ul>
+      {all.length > MAX_SHOWN && (
+        <a class="banner-note" href={hrefOf('alarms')}>
+          And {all.length - MAX_SHOWN} more
+        </a>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,36 @@
+import { computed } from '@preact/signals';
+import type { Alarm, AlarmKind } from '../../server/alarms/lifecycle.ts';
+import { alarms } from '../app/station.ts';
+
+export const KIND_NAMES: Record<AlarmKind, string> = {
+  fade: 'Fade',
+  drift: 'Drift',
+  dropout: 'Dropout',
+  saturation: 'Saturation',
+  lowMargin: 'Low margin',
+  highScintillation: 'High scintillation',
+  stale: 'Stale telemetry',
+  disconnected: 'Source disconnected',
+  storage: 'Storage failed',
+  analysis: 'Analysis failed',
+};
+
+export const SEVERITY_SIGNS = { critical: '✕', warning: '▲', info: 'ⓘ' };
+
+const STATES = ['unacknowledged', 'acknowledged', 'returned', 'shelved'];
+const SEVERITIES = ['critical', 'warning', 'info'];
+
+export const mostUrgentFirst = computed(() =>
+  alarms.value.toSorted(
+    (a, b) =>
+      STATES.indexOf(a.state) - STATES.indexOf(b.state) ||
+      SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
+      b.id - a.id,
+  ),
+);
+
+/** The alarms that are calling for someone. */
+export const calling = computed(() => mostUrgentFirst.value.filter(({ state }) => state === 'unacknowledged'));
+
+export const headline = ({ kind, link }: Pick<Alarm, 'kind' | 'link'>): string =>
+  link ? `${KIND_NAMES[kind]} on ${link}` : KIND_NAMES[kind];

@@ -1,0 +1,85 @@
+import type { ChartDataset } from 'chart.js';
+import { useCallback } from 'preact/hooks';
+import type { Plot, PlotSeries, Point } from '../../server/presentation/plots.ts';
+import { Canvas, type Drawing } from './Canvas.tsx';
+import { FAST, faint, guide, type Look, scaleOf } from './look.ts';
+
+const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3]];
+const MARKERS = ['circle', 'triangle', 'rect', 'rectRot'] as const;
+
+/** Bars are drawn as one filled outline, which lets them have any width on a numeric axis. */
+const outlineOf = (points: Point[]): Point[] =>
+  points.slice(0, -1).flatMap(({ x, y }, i) => [
+    { x, y: 0 },
+    { x, y },
+    { x: points[i + 1]!.x, y },
+    { x: points[i + 1]!.x, y: 0 },
+  ]);
+
+function datasetOf({ label, kind, tone, points }: PlotSeries, look: Look): ChartDataset<'line'> {
+  const curve = typeof tone === 'number' ? ((tone % 4) as 0 | 1 | 2 | 3) : null;
+  const colour = curve === null ? look[tone as 'data' | 'clipped'] : look[`curve-${curve}`];
+  const common = {
+    label,
+    data: points,
+    borderColor: colour,
+    backgroundColor: colour,
+    pointRadius: 0,
+    order: curve === null ? 1 : 0,
+  };
+  if (kind === 'points') return { ...common, showLine: false, pointRadius: 3.5, pointStyle: MARKERS[curve ?? 0] };
+  if (kind === 'line') {
+    const isDense = points.length > 300;
+    return {
+      ...common,
+      borderWidth: isDense ? 1 : 2,
+      borderDash: isDense ? [] : DASHES[curve ?? 0],
+      pointStyle: 'line',
+    };
+  }
+  return {
+    ...common,
+    data: outlineOf(points),
+    fill: 'origin',
+    backgroundColor: faint(colour, 0.35),
+    borderWidth: 1,
+    pointStyle: 'rect',
+  };
+}
+
+function drawingOf({ x, y, series, marks }: Plot, look: Look): Drawing {
+  const labels = {
+    color: look.text,
+    font: look.font,
+    usePointStyle: true,
+    pointStyleWidth: series.every(({ kind }) => kind === 'points') ? undefined : 22,
+    pointStyleWidth: 22,
+    boxHeight: 8,
+    padding: 8,
+  };
+  return {
+    data: { datasets: series.map((one) => datasetOf(one, look)) },
+    options: {
+      ...FAST,
+      events: ['click'],
+      layout: { padding: { top: 4, right: 10 } },
+      scales: { x: scaleOf(x, look), y: scaleOf(y, look) },
+      plugins: {
+        legend: {
+          display: series.length > 1,
+          position: 'bottom',
+          fullSize: false,
+          labels: { ...labels, sort: (a, b) => a.datasetIndex! - b.datasetIndex! },
+        },
+        tooltip: { enabled: false },
+        annotation: { annotations: marks.map((mark, i) => guide('x', mark.x, mark.label, look, `${12 * i}%`)) },
+      },
+    },
+  };
+}
+
+export function PlotChart({ plot, isSimulated, class: size }: { plot: Plot; isSimulated: boolean; class?: string }) {
+  const draw = useCallback((look: Look) => drawingOf(plot, look), [plot]);
+  const description = `${plot.title}: ${plot.y.label} against ${plot.x.label}`;
+  return <Canvas title={plot.title} description={description} isSimulated={isSimulated} draw={draw} class={size} />;
+}

@@ -1,0 +1,27 @@
+import { useMemo } from 'preact/hooks';
+import type { Fits } from '../../server/pipeline/figures/fits.ts';
+import type { LinkSettings } from '../../server/pipeline/settings.ts';
+import { figure } from '../../server/presentation/format.ts';
+import { histogramPlot } from '../../server/presentation/plots.ts';
+import { PlotChart } from '../charts/PlotChart.tsx';
+import { Notes, Panel } from '../widgets/Panel.tsx';
+
+interface Props {
+  title: string;
+  fits: Fits;
+  settings: LinkSettings;
+  isSimulated: boolean;
+}
+
+export function Distribution({ title, fits, settings, isSimulated }: Props) {
+  const plot = useMemo(() => histogramPlot(fits, settings.unit, settings.detector.sensitivityNw), [fits]);
+  const { fit, histogramFit, scintillationIndex, goodness, warnings } = fits;
+  const figures = `Log-variance ${figure(fit?.logVariance)}, or ${figure(histogramFit?.logVariance)} by the paper’s histogram fit. Scintillation index ${figure(fit?.scintillationIndex)} fitted, ${figure(scintillationIndex)} direct.`;
+  return (
+    <Panel title={title}>
+      <PlotChart plot={plot} isSimulated={isSimulated} class="fills" />
+      <Notes notes={fit ? [figures] : warnings.slice(0, 1)} warn={!fit} />
+      {goodness?.lognormal === false && <Notes notes={['A lognormal does not describe these readings.']} warn />}
+    </Panel>
+  );
+}

@@ -1,0 +1,62 @@
+import type { LinkDescription } from '../../server/monitor/link.ts';
+import type { Status } from '../../server/pipeline/status.ts';
+import { describeEvent } from '../../server/presentation/events.ts';
+import { capitalised, dateTime, duration } from '../../server/presentation/format.ts';
+
+export interface Condition {
+  /** A sign and a word go with every colour. */
+  tone: 'good' | 'warning' | 'critical' | 'stale' | 'idle';
+  sign: string;
+  word: string;
+  detail: string;
+}
+
+const SIGNS = { good: '✓', warning: '▲', critical: '✕', stale: '?', idle: '–' };
+const TROUBLES = { dropout: 'Dropout', fade: 'Fading', drift: 'Drifting', saturation: 'Saturated' };
+
+const condition = (tone: Condition['tone'], word: string, detail: string): Condition => ({
+  tone,
+  sign: SIGNS[tone],
+  word,
+  detail,
+});
+
+/** The state of a pass at one instant, live or replayed. */
+export function conditionOf(status: Status): Condition {
+  const event = status.events.find(({ kind }) => kind === status.condition);
+  const isUnder = status.marginDb !== null && status.marginDb <= 0;
+  if (event && status.condition !== 'healthy') {
+    const tone = status.condition === 'dropout' || isUnder ? 'critical' : 'warning';
+    return condition(tone, TROUBLES[status.condition], capitalised(describeEvent(event, status.t)));
+  }
+  if (isUnder && !status.disturbed) return condition('critical', 'Too weak', 'The median is under the sensitivity');
+  if (status.tracking === 'learning')
+    return condition('idle', 'Learning', 'The detectors are learning this link’s noise');
+  return condition('good', 'Healthy', 'The swings are scintillation: no fade, no drift');
+}
+
+/** `standing` is the message of an alarm that holds though the pass has no event under way, such as a low margin. */
+export function conditionOfLink(
+  link: LinkDescription,
+  now: number,
+  standing?: { word: string; message: string },
+): Condition {
+  const { state, status, lastSampleAt, error } = link;
+  if (state === 'error')
+    return condition('critical', 'Not analysed', `${capitalised(error ?? '')}. Samples are still being stored`);
+  if (state === 'waiting') return condition('idle', 'No data yet', 'Nothing has been sent to this link');
+  if (state === 'backfill')
+    return condition('idle', 'Not live', `Old samples are coming in, now up to ${dateTime(lastSampleAt)} UTC`);
+  if (state === 'idle' || !status)
+    return condition('idle', 'No pass', `The last sample is from ${dateTime(lastSampleAt)} UTC`);
+  if (state === 'stale') {
+    const silence = duration(Math.max(1, Math.round((now - status.t - (link.delayMs ?? 0)) / 1000)));
+    return condition(
+      'stale',
+      'Stale',
+      `No samples for ${silence}${link.source === 'disconnected' ? ', and the source has disconnected' : ''}. The figures are old`,
+    );
+  }
+  const own = conditionOf(status);
+  return standing && own.tone === 'good' ? condition('warning', standing.word, standing.message) : own;
+}

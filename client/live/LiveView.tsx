@@ -1,0 +1,110 @@
+import { useMemo } from 'preact/hooks';
+import type { LinkDescription } from '../../server/monitor/link.ts';
+import type { PassReview } from '../../server/monitor/review.ts';
+import { count, duration, figure, withUnit } from '../../server/presentation/format.ts';
+import { apiUrl } from '../app/api.ts';
+import { useQuery, useTicks } from '../app/hooks.ts';
+import { hrefOf } from '../app/route.ts';
+import { links, liveView, now, revisions } from '../app/station.ts';
+import { Dashboard } from '../dashboard/Dashboard.tsx';
+import { liveCondition, State } from '../dashboard/State.tsx';
+import { useLiveTrace } from '../timeline/history.ts';
+import { spanS, zoomedRange } from '../timeline/range.ts';
+import { Empty, Simulated } from '../widgets/Panel.tsx';
+import { Term } from '../widgets/Term.tsx';
+import { ComingPasses } from './ComingPasses.tsx';
+import { HowToSend } from './HowToSend.tsx';
+
+const SUMMARY_EVERY_MS = 15_000;
+const NOTHING: never[] = [];
+
+export function LiveView({ name }: { name: string }) {
+  const link = links.value.find((one) => one.name === name);
+  if (!link) return <Empty title="No such link">The server has {links.value.map((one) => one.name).join(', ')}.</Empty>;
+  return link.lastSampleAt === null ? (
+    <>
+      <Heading link={link} isSimulated={link.simulated} />
+      <HowToSend link={link} />
+      <ComingPasses link={link} />
+    </>
+  ) : (
+    <Running link={link} lastSampleAt={link.lastSampleAt} />
+  );
+}
+
+function Running({ link, lastSampleAt }: { link: LinkDescription; lastSampleAt: number }) {
+  const { name, passId, lastPassId, state } = link;
+  const view = passId === null ? null : liveView.value;
+  const ticks = useTicks(SUMMARY_EVERY_MS, passId !== null);
+  const fetched = useQuery<PassReview>(
+    lastPassId === null ? null : apiUrl(`passes/${lastPassId}`),
+    `${revisions.value[name]} ${ticks}`,
+  ).data;
+  const pass = fetched?.id === lastPassId ? fetched : undefined;
+
+  // A live chart runs on with the clock, so that silence shows as empty space.
+  const isLive = passId !== null && state !== 'backfill';
+  const end = isLive ? Math.max(lastSampleAt, state === 'stale' ? now.value - (link.delayMs ?? 0) : 0) : lastSampleAt;
+  const zoomed = zoomedRange();
+  const range = zoomed ?? { from: end - 1000 * spanS(), to: end };
+  const { buckets, events: stored = NOTHING, error } = useLiveTrace(name, range, zoomed !== null, lastSampleAt);
+  const events = useMemo(
+    () => (view ? [...stored.filter(({ start }) => start < view.status.passStart), ...view.events] : stored),
+    [stored, view],
+  );
+
+  return (
+    <>
+      <Heading link={link} isSimulated={link.simulated || (view?.status.simulated ?? pass?.simulated)} />
+      <div class={state === 'stale' || state === 'error' ? 'column outdated' : 'column'}>
+        {passId === null && pass && <h2 class="section">The last pass</h2>}
+        <Dashboard
+          link={name}
+          settings={pass?.settings ?? link.settings}
+          view={view}
+          pass={pass}
+          trace={{ range, buckets, events, follows: true, error }}
+          notes={pass?.notes ?? NOTHING}
+          seeing={pass?.seeing ?? NOTHING}
+          moment={isLive ? undefined : (pass?.end ?? lastSampleAt)}
+        />
+      </div>
+      <ComingPasses link={link} />
+    </>
+  );
+}
+
+function Heading({ link, isSimulated }: { link: LinkDescription; isSimulated: boolean | undefined }) {
+  const { name, title, status, delayMs, lastPassId, state, source } = link;
+  return (
+    <>
+      <div class="title">
+        <h1>
+          {name} {title && <small>{title}</small>} <Simulated when={isSimulated} />
+        </h1>
+        {lastPassId !== null && (
+          <a class="button" href={hrefOf(`passes/${lastPassId}`)}>
+            Review pass {lastPassId}
+          </a>
+        )}
+      </div>
+      <State condition={liveCondition(link)}>
+        <ul class="facts">
+          {status?.rateHz && <li>{withUnit(status.rateHz, 'Hz', 2)}</li>}
+          {status?.gain && <li>Gain {status.gain}</li>}
+          {status?.satellite && (
+            <li>
+              {figure(status.satellite.elevationDeg)}° up, {count(status.satellite.rangeKm)} km
+            </li>
+          )}
+          {status && state !== 'backfill' && delayMs !== null && (
+            <li>
+              <Term text="Telemetry delay" /> {duration(Math.round(delayMs) / 1000)}
+            </li>
+          )}
+          {source && <li>Source {source}</li>}
+        </ul>
+      </State>
+    </>
+  );
+}
