@@ -1,4 +1,5 @@
 // The stored form of up to `CHUNK_SAMPLES` samples. docs/storage.md lays it out byte by byte.
+import { crc32 } from 'node:zlib';
 import { type Columns, isAscending } from './columns.ts';
 import {
   type Cursor,
@@ -15,6 +16,8 @@ export const CHUNK_SAMPLES = 2048;
 
 const FORMAT = 1;
 const HEADER_BYTES = 8;
+/** SQLite checks its own structure, but would hand back a reading with a flipped bit. */
+const CHECKSUM_BYTES = 4;
 const Has = { quadrants: 1, simulated: 2, arrivedAt: 4 } as const;
 
 /** A sample as [t, v, gain]. JSON has no infinity, so an over-range reading is null. */
@@ -31,7 +34,9 @@ export function encodeChunk(columns: Columns): Chunk {
   const { t, v, q, simulated, arrivedAt } = columns;
   const { names, codes, extremes } = indexGains(columns);
   const nameBytes = Buffer.from(JSON.stringify(names));
-  const bytes = Buffer.allocUnsafe(HEADER_BYTES + nameBytes.length + (q ? 9 : 5) * maxPackedBytes(t.length));
+  const bytes = Buffer.allocUnsafe(
+    HEADER_BYTES + CHECKSUM_BYTES + nameBytes.length + (q ? 9 : 5) * maxPackedBytes(t.length),
+  );
   bytes[0] = FORMAT;
   bytes[1] = (q ? Has.quadrants : 0) | (simulated ? Has.simulated : 0) | (arrivedAt ? Has.arrivedAt : 0);
   bytes.writeUInt16LE(t.length, 2);
@@ -43,6 +48,7 @@ export function encodeChunk(columns: Columns): Chunk {
   if (q) writeReadings(cursor, q);
   if (simulated) writeIntegers(cursor, new Float64Array(simulated));
   if (arrivedAt) writeTimes(cursor, arrivedAt, 1);
+  cursor.at = bytes.writeUInt32LE(crc32(bytes.subarray(0, cursor.at)), cursor.at);
 
   let longestStep = 0;
   for (let i = 1; i < t.length; i++) if (t[i]! - t[i - 1]! > longestStep) longestStep = t[i]! - t[i - 1]!;
@@ -68,11 +74,17 @@ function indexGains({ t, v, gain }: Columns) {
   return { names, codes, extremes };
 }
 
+export class DamagedChunk extends Error {}
+
 export function decodeChunk(bytes: Buffer): Columns {
   try {
-    return readChunk(bytes);
+    const body = bytes.subarray(0, -CHECKSUM_BYTES);
+    if (bytes.length < HEADER_BYTES || crc32(body) !== bytes.readUInt32LE(body.length)) {
+      throw new RangeError('its checksum is wrong');
+    }
+    return readChunk(body);
   } catch (cause) {
-    throw new Error(`a stored chunk of samples is damaged: ${(cause as Error).message}`, { cause });
+    throw new DamagedChunk(`a stored chunk of samples is damaged: ${(cause as Error).message}`, { cause });
   }
 }
 

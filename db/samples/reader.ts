@@ -85,3 +85,4 @@ export function sampleReader(db: Database) {
 
 /** The next time that a sample could have. */
 export const justAfter = (t: number): number => (Math.round(t * 1000) + 1) / 1000;
+export const justBefore = (t: number): number => (Math.round(t * 1000) - 1) / 1000;

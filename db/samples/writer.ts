@@ -1,5 +1,5 @@
 import type { Database } from '../database.ts';
-import { CHUNK_SAMPLES, encodeChunk } from './chunk.ts';
+import { CHUNK_SAMPLES, DamagedChunk, encodeChunk } from './chunk.ts';
 import { type Columns, isAscending, isSameReading, join, pick, type Range, search, whole } from './columns.ts';
 import type { ChunkHead, SampleReader } from './reader.ts';
 
@@ -42,6 +42,20 @@ export function sampleWriter(db: Database, reader: SampleReader) {
     }
   }
 
+  /** Takes out the newest chunk if it has room. A damaged one stays as it is, and must not stop new samples. */
+  function takeUnfilled(link: number): Columns[] {
+    const tail = reader.chunkAt(link, Number.POSITIVE_INFINITY);
+    if (!tail || tail.count === CHUNK_SAMPLES) return [];
+    try {
+      const samples = reader.load(tail.id);
+      deleteChunk.run(tail.id);
+      return [samples];
+    } catch (error) {
+      if (error instanceof DamagedChunk) return [];
+      throw error;
+    }
+  }
+
   function mergeIn(link: number, samples: Columns, { dryRun = false } = {}): Outcome {
     const { sorted, indexOf } = inOrder(samples);
     const result: Merge = { fresh: [], duplicates: 0, conflicts: [] };
@@ -66,10 +80,7 @@ export function sampleWriter(db: Database, reader: SampleReader) {
     append(link: number, batches: readonly Columns[]): Outcome[] {
       if (!followOn(batches, reader.newestTime(link))) return batches.map((batch) => mergeIn(link, batch));
       // The usual case: everything is new and in order, so the newest chunk is rewritten once and nothing is compared.
-      const tail = reader.chunkAt(link, Number.POSITIVE_INFINITY);
-      const unfilled = tail && tail.count < CHUNK_SAMPLES ? [reader.load(tail.id)] : [];
-      if (unfilled.length) deleteChunk.run(tail!.id);
-      save(link, join([...unfilled, ...batches].map(whole)), true);
+      save(link, join([...takeUnfilled(link), ...batches].map(whole)), true);
       return batches.map((stored) => ({ stored, duplicates: 0, conflicts: [] }));
     },
 
