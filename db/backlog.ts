@@ -19,14 +19,24 @@ export function backlogStore<Settings>(db: Database) {
     'SELECT id, from_t AS "from", to_t AS "to", settings FROM backlog WHERE work = ? AND link_id = ? ORDER BY id LIMIT ?',
   );
   const links = db.prepare<[Work], number>('SELECT DISTINCT link_id FROM backlog WHERE work = ?').pluck();
+  const lastId = db.prepare<[], number>('SELECT coalesce(max(id), 0) FROM backlog').pluck();
+  const touching = db.prepare(
+    "SELECT 1 FROM backlog WHERE work = 'analysis' AND link_id = ? AND to_t >= ? AND from_t <= ? AND id <= ?",
+  );
   const remove = db.prepare('DELETE FROM backlog WHERE id = ?');
   const advance = db.prepare('UPDATE backlog SET from_t = max(from_t, ?) WHERE id = ?');
 
   return {
-    /** Relay work is noted only for a link that is relayed. */
-    add(work: Work, link: number, from: number, to: number, settings?: Settings): void {
-      insert.run({ work, link, from, to, settings: settings ? JSON.stringify(settings) : null });
-    },
+    /** Returns the id of the stretch. Relay work is noted only for a link that is relayed. */
+    add: (work: Work, link: number, from: number, to: number, settings?: Settings): number =>
+      Number(
+        insert.run({ work, link, from, to, settings: settings ? JSON.stringify(settings) : null }).lastInsertRowid,
+      ),
+    remove: (id: number) => void remove.run(id),
+    lastId: () => lastId.get()!,
+    /** Whether any stretch up to `lastId` that waits for analysis overlaps the span. */
+    touches: (link: number, from: number, to: number, lastId: number) =>
+      touching.get(link, from, to, lastId) !== undefined,
     /** Oldest first. */
     list: (work: Work, link: number, limit: number): Stretch<Settings>[] =>
       list.all(work, link, limit).map((row) => ({ ...row, settings: JSON.parse(row.settings ?? 'null') })),

@@ -48,8 +48,10 @@ export const write = <Result>(db: Database, work: () => Result): Result => db.tr
 export const isStorageFault = (error: unknown): boolean =>
   error instanceof Sqlite.SqliteError && /^SQLITE_(BUSY|LOCKED|FULL|IOERR|READONLY|CANTOPEN|CORRUPT)/.test(error.code);
 
-/** A write that changes nothing, to learn whether writing works. */
-export const probeWrite = (db: Database): void => void db.pragma(`application_id = ${APPLICATION_ID}`);
+/** Writes filler in the place of the last, to learn whether there is room for so many bytes. */
+export function probeWrite(db: Database, bytes: number): void {
+  db.prepare('INSERT OR REPLACE INTO probe (id, filler) VALUES (1, randomblob(?))').run(bytes);
+}
 
 export function checkFile(path: string, { everySample = statSync(path).size < FULL_CHECK_BYTES } = {}): void {
   let db: Database | undefined;

@@ -115,3 +115,9 @@ CREATE TABLE sessions (
   proof TEXT NOT NULL,
   expires_at REAL NOT NULL
 ) STRICT;
+
+-- Filler that is written after a failure, to learn whether the disk has room again.
+CREATE TABLE probe (
+  id INTEGER PRIMARY KEY,
+  filler BLOB NOT NULL
+) STRICT;

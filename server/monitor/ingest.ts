@@ -1,11 +1,12 @@
 import type { Outcome } from '../../db/samples/writer.ts';
 import type { SampleBatch } from '../telemetry/batch.ts';
-import { type Decoded, frameIdOf, openEnvelope, sampleDecoder } from '../telemetry/decode.ts';
+import { type Decoded, type Envelope, frameIdOf, openEnvelope, sampleDecoder } from '../telemetry/decode.ts';
 import { InputError, messageOf } from '../telemetry/errors.ts';
 import type { Ack, Refusal, Reply } from '../telemetry/frames.ts';
 import type { Logger } from '../telemetry/logger.ts';
 import type { StorageHealth } from './health.ts';
 import type { Link } from './link.ts';
+import type { Clock } from './presence.ts';
 import type { Store } from './store.ts';
 
 /** Who a frame came from. */
@@ -34,10 +35,10 @@ export function createIngest(
   store: Store,
   links: ReadonlyMap<string, Link>,
   health: StorageHealth,
-  now: () => number,
+  clock: Clock,
   logger: Logger,
 ) {
-  const decoders = new WeakMap<Link, ReturnType<typeof sampleDecoder>>();
+  const decoders = new WeakMap<Link, ReturnType<typeof linkDecoder>>();
   let queue: Waiting[] = [];
 
   function decode(frame: unknown, origin: Origin): { link: Link; decoded: Decoded } {
@@ -50,63 +51,47 @@ export function createIngest(
       );
     }
     origin.admit?.(link);
-    if (!decoders.has(link)) decoders.set(link, sampleDecoder(link.config.settings.detector));
-    const arrivedAt = now();
-    const decoded = decoders.get(link)!(link.config.simulated ? { ...envelope, simulated: true } : envelope, arrivedAt);
-    decoded.batch.arrivedAt = new Float64Array(decoded.batch.t.length).fill(Math.round(arrivedAt));
+    if (!decoders.has(link)) decoders.set(link, linkDecoder(link.config, clock));
+    const decoded = decoders.get(link)!(envelope);
     origin.onFeed?.(link);
     return { link, decoded };
   }
 
-  /** Stores one link's frames, notes the work that follows, and gives the new samples in the order they came. */
-  function storeFrames(link: Link, frames: Accepted[]): SampleBatch[] {
-    let newest = store.samples.newestTime(link.id) ?? 0;
-    const outcomes = store.writer.append(
-      link.id,
-      frames.map(({ decoded }) => decoded.batch),
-    );
-    return outcomes.flatMap((outcome, i) => {
-      frames[i]!.reply = ackOf(frames[i]!, outcome);
-      const { t } = outcome.stored;
-      if (t.length === 0) return [];
-      if (t[0]! < newest) store.backlog.add('analysis', link.id, t[0]!, t.findLast((time) => time < newest)!);
-      if (link.config?.nats === 'publish') store.backlog.add('relay', link.id, t[0]!, t.at(-1)!);
-      newest = Math.max(newest, t.at(-1)!);
-      return [outcome.stored];
-    });
-  }
-
-  function commit(frames: Accepted[]): Map<Link, SampleBatch[]> {
-    const byLink = new Map<Link, Accepted[]>();
-    for (const frame of frames) byLink.get(frame.link)?.push(frame) ?? byLink.set(frame.link, [frame]);
-    const stored = new Map<Link, SampleBatch[]>();
-    const refuse = (reason: string) => {
-      for (const frame of frames) frame.reply = refusal(frame.id, `the samples could not be stored: ${reason}`, true);
-      return new Map();
-    };
+  /** Gives every frame its reply, and returns the new samples of each link. */
+  function commit(byLink: [Link, Accepted[]][]): [Link, SampleBatch[]][] {
+    let reason: string;
     try {
-      const isWritten = health.tryToWrite(() => {
-        for (const [link, ofLink] of byLink) stored.set(link, storeFrames(link, ofLink));
-      });
-      return isWritten ? stored : refuse(health.fault()!);
+      let stored: [Link, SampleBatch[]][] = [];
+      const work = () => (stored = byLink.map(([link, frames]) => [link, storeFrames(store, link, frames)]));
+      if (byLink.length === 0 || health.tryToWrite(work)) return stored;
+      reason = health.fault()!;
     } catch (error) {
       // One link's damaged chunk must not cost the frames that happened to share its commit.
-      if (byLink.size > 1) return new Map([...byLink.values()].flatMap((ofLink) => [...commit(ofLink)]));
-      logger.error(`Link ${frames[0]!.link.name}: ${messageOf(error)}`);
-      return refuse(messageOf(error));
+      if (byLink.length > 1) return byLink.flatMap((one) => commit([one]));
+      reason = messageOf(error);
+      logger.error(`Link ${byLink[0]![0].name}: ${reason}`);
     }
+    for (const frame of byLink.flatMap(([, frames]) => frames)) {
+      frame.reply = refusal(frame.id, `the samples could not be stored: ${reason}`, true);
+    }
+    return [];
   }
 
   function flush(): void {
     const frames = queue;
     queue = [];
-    const accepted = frames.filter((frame): frame is Accepted => frame.link !== undefined);
-    const stored = accepted.length > 0 ? commit(accepted) : [];
+    const stored = commit(groupByLink(frames));
     for (const { respond, reply, cause, link } of frames) {
       respond(reply!, cause);
       if (link && reply?.type === 'ack') link.count(reply);
     }
-    for (const [link, batches] of stored) link.receive(batches);
+    for (const [link, batches] of stored) {
+      try {
+        link.receive(batches);
+      } catch (error) {
+        link.analysis.abandon(error);
+      }
+    }
   }
 
   /** `frame` is JSON text, or the value that it stands for. `respond` is called once, after any commit. */
@@ -127,6 +112,47 @@ export function createIngest(
     send: (frame: unknown, origin: Origin = {}) => new Promise<Reply>((resolve) => submit(frame, origin, resolve)),
     flush,
   };
+}
+
+/** Checks one link's samples, and stamps them with their time of arrival. */
+function linkDecoder({ settings, simulated }: NonNullable<Link['config']>, clock: Clock) {
+  const decode = sampleDecoder(settings.detector);
+  /** The time that both the clock and the sender have vouched for, as an offset from steady time. */
+  let vouchedMs = Number.NEGATIVE_INFINITY;
+  return (envelope: Envelope): Decoded => {
+    const [arrivedAt, steadyMs] = [clock.now(), clock.steadyMs()];
+    // When the clock is set back, a sender that keeps its pace has not run into the future.
+    const now = Math.max(arrivedAt, vouchedMs + steadyMs);
+    const decoded = decode(simulated ? { ...envelope, simulated } : envelope, now);
+    const { t } = decoded.batch;
+    if (t.length > 0) vouchedMs = Math.max(vouchedMs, Math.min(now, t.at(-1)!) - steadyMs);
+    decoded.batch.arrivedAt = new Float64Array(t.length).fill(Math.round(arrivedAt));
+    return decoded;
+  };
+}
+
+function groupByLink(frames: Waiting[]): [Link, Accepted[]][] {
+  const byLink = new Map<Link, Accepted[]>();
+  for (const frame of frames) if (frame.link) byLink.get(frame.link)?.push(frame) ?? byLink.set(frame.link, [frame]);
+  return [...byLink];
+}
+
+/** Stores one link's frames, notes the work that follows, and gives the new samples in the order they came. */
+function storeFrames(store: Store, link: Link, frames: Accepted[]): SampleBatch[] {
+  let newest = store.samples.newestTime(link.id) ?? 0;
+  const outcomes = store.writer.append(
+    link.id,
+    frames.map(({ decoded }) => decoded.batch),
+  );
+  return outcomes.flatMap((outcome, i) => {
+    frames[i]!.reply = ackOf(frames[i]!, outcome);
+    const { t } = outcome.stored;
+    if (t.length === 0) return [];
+    if (t[0]! < newest) store.backlog.add('analysis', link.id, t[0]!, t.findLast((time) => time < newest)!);
+    if (link.config?.nats === 'publish') store.backlog.add('relay', link.id, t[0]!, t.at(-1)!);
+    newest = Math.max(newest, t.at(-1)!);
+    return [outcome.stored];
+  });
 }
 
 function parse(text: string): unknown {

@@ -1,4 +1,5 @@
 import { pipe, tap } from 'rxjs';
+import type { Stretch } from '../../db/backlog.ts';
 import type { StoredLink } from '../../db/links.ts';
 import { justAfter } from '../../db/samples/reader.ts';
 import type { Pass } from '../pipeline/pass.ts';
@@ -9,12 +10,16 @@ import type { SampleBatch } from '../telemetry/batch.ts';
 import { messageOf } from '../telemetry/errors.ts';
 import type { StorageHealth } from './health.ts';
 import type { Jobs } from './jobs/pool.ts';
-import { nextStretches, storeReanalysis } from './passes/reanalysis.ts';
-import { closingRecord, openRecord, savePass } from './passes/records.ts';
+import { nextStretches, storeReanalysis, unsettledSpans } from './passes/reanalysis.ts';
+import { type Closing, saveClosing, saveProgress, saveSummary } from './passes/records.ts';
 import { FOR_EVER, type Store } from './store.ts';
 
-/** `behind`: the stored samples have to be gone through before live ones can be analysed. */
-type State = { mode: 'following'; progress: Progress; passId: number | null } | { mode: 'behind' };
+/** The pipeline as it runs on this thread: where it stands, the id of its open pass, and where it was last saved. */
+interface Live {
+  progress: Progress;
+  passId: number | null;
+  savedThrough: number;
+}
 
 export interface AnalysisListener {
   /** A pass opened, closed or was rewritten. */
@@ -25,17 +30,25 @@ export interface AnalysisListener {
 
 /** How many ticks pass before an analysis that failed is tried again. */
 const RETRY_TICKS = 15;
+/** Between passes, a restart has no more than this much darkness to go through again. */
+const SAVE_DARK_MS = 10 * 60_000;
+/** If more than this came while a worker was busy, a worker deals with that too. */
+const MAX_CHUNKS_HERE = 100;
 
 /**
  * Keeps one link's passes in step with its samples. Fresh samples go through the pipeline here and now. All else,
  * from a restart to late samples to a fault, is met in one way: a worker analyses the stored samples again, and the
- * pipeline carries on from the state that it hands back.
+ * pipeline carries on from the state that it hands back. What is left to do is always on disk, on the backlog or
+ * past the link's settled time, so everything held here may be dropped at any moment.
  */
 export class LinkAnalysis {
-  private state: State = { mode: 'behind' };
-  /** Jobs for one link run in turn, so that an older result never overwrites a newer one. */
-  private work: Promise<void> = Promise.resolve();
-  private isCatchUpQueued = false;
+  /** Null while the stored samples have to be gone through before fresh ones can be analysed. */
+  private live: Live | null = null;
+  /** Passes that closed here. Summarising them from memory saves reading their samples again. */
+  private closings: Closing[] = [];
+  /** Rounds run in turn, so that an older result never overwrites a newer one. */
+  private lastRound = Promise.resolve();
+  private isRoundWaiting = false;
   private ticksToRetry = 0;
   private isStopped = false;
   /** Why the link is not being analysed, if it is not. */
@@ -52,160 +65,179 @@ export class LinkAnalysis {
   ) {}
 
   get open(): { id: number; pass: Pass } | null {
-    const { state } = this;
-    return state.mode === 'following' && state.progress.pass && state.passId
-      ? { id: state.passId, pass: state.progress.pass }
-      : null;
+    const { live } = this;
+    return live?.progress.pass && live.passId ? { id: live.passId, pass: live.progress.pass } : null;
   }
 
   get isBehind(): boolean {
-    return this.state.mode === 'behind';
+    return this.live === null;
   }
 
   start(): void {
     const through = this.store.links.settledUntil(this.link.id);
-    const isSettled = (this.store.samples.newestTime(this.link.id) ?? 0) <= through;
-    if (isSettled) this.state = { mode: 'following', progress: { pass: null, through }, passId: null };
-    else this.catchUp();
+    if ((this.store.samples.newestTime(this.link.id) ?? 0) > through) this.fallBehind();
+    else this.live = { progress: { pass: null, through }, passId: null, savedThrough: through };
   }
 
   /** Takes samples that are stored already, and newer than any before them. */
   advance(batch: SampleBatch): void {
-    const { state } = this;
-    if (state.mode === 'behind' || batch.t[0]! <= state.progress.through) return;
-    const lastEnd = state.progress.pass ? null : this.store.passes.latest(this.link.id)?.end;
-    if (lastEnd && batch.t[0]! - lastEnd < PASS_GAP_MS) {
-      // The pass was closed for its silence, but its samples were only held up.
-      this.state = { mode: 'behind' };
-      this.catchUp();
-      return;
-    }
-    this.guarded(() => this.follow(state, [batch]));
+    this.onLive((live) => this.follow(live, batch));
   }
 
   /** Closes the open pass, which no more samples are expected for. */
   close(): void {
-    const { state } = this;
-    if (state.mode === 'behind' || !state.progress.pass) return;
-    const { pass, through } = state.progress;
-    state.progress.pass = null;
-    this.guarded(() => this.finish(state, pass, through));
+    this.onLive((live) => {
+      const { pass } = live.progress;
+      live.progress.pass = null;
+      if (pass) this.record(live, [pass]);
+    });
+  }
+
+  /** Drops the pipeline's state, which an error has put in doubt. It is worked out again from the samples. */
+  abandon(error: unknown): void {
+    this.live = null;
+    this.fail(error);
   }
 
   /** Call it every second. */
   tick(hasBacklog: boolean): void {
-    if (--this.ticksToRetry <= 0 && (hasBacklog || this.isBehind)) this.catchUp();
+    this.ticksToRetry--;
+    if (this.canWork() && (hasBacklog || this.isBehind)) void this.nextRound();
   }
 
-  /** Resolves when the work that is due now has been done. */
-  settled(): Promise<void> {
-    if (this.ticksToRetry <= 0) this.catchUp();
-    return this.work;
+  /** Resolves when the samples stored so far have had their effect on a span, or when a fault prevents that. */
+  async settled(from: number, to: number): Promise<void> {
+    const { backlog, links } = this.store;
+    const lastId = backlog.lastId();
+    const isDue = () =>
+      (this.isBehind && to > links.settledUntil(this.link.id)) ||
+      this.closings.some(({ pass }) => pass.start >= from && pass.start <= to) ||
+      backlog.touches(this.link.id, from, to, lastId);
+    while (this.canWork() && isDue()) await this.nextRound();
   }
 
-  /** Resolves when the backlog is empty, or cannot be worked on. */
-  async drained(): Promise<void> {
-    do await this.settled();
-    while (this.isCatchUpQueued && !this.isStopped);
+  drained(): Promise<void> {
+    return this.settled(0, FOR_EVER);
   }
 
   stop(): void {
     this.isStopped = true;
   }
 
-  private follow(state: Extract<State, { mode: 'following' }>, batches: Iterable<SampleBatch>): void {
-    const steps = pipe(
-      trackPasses(state.progress, () => this.link.settings),
-      tap(({ type, pass }) => {
-        if (type === 'closed') this.finish(state, pass, pass.lastLight);
-        else if (state.passId === null)
-          this.save(() => (state.passId = savePass(this.store, this.link.id, openRecord(pass))));
-      }),
-    );
-    feed(batches, steps);
-  }
-
-  private finish(state: { passId: number | null }, pass: Pass, through: number): void {
-    const { store, link } = this;
-    state.passId = null;
-    this.save(() => savePass(store, link.id, closingRecord(pass)));
-    const revision = this.revision;
-    this.enqueue(async () => {
-      const record = await this.jobs.run('summariseClosed', { linkId: link.id, pass });
-      // A re-analysis that got in between has seen more than this pass did, unless it was of some other time.
-      const isOvertaken = revision !== this.revision && this.isRewritten(record.start);
-      if (isOvertaken || this.isStopped) return;
-      this.save(() => {
-        savePass(store, link.id, record);
-        store.links.settle(link.id, through);
-      });
-    });
-  }
-
-  private isRewritten(start: number): boolean {
-    const [stored] = this.store.passes.overlapping(this.link.id, start, start);
-    return !stored || stored.open || this.store.passes.document(stored.id, 'digest') !== null;
-  }
-
-  private catchUp(): void {
-    if (this.isCatchUpQueued) return;
-    this.isCatchUpQueued = true;
-    this.enqueue(async () => {
-      this.isCatchUpQueued = false;
-      // Catching up with live samples comes first, and does not depend on any old pass being readable.
-      if (this.isBehind) await this.reanalyse([]);
-      const stretches = nextStretches(this.store, this.link.id);
-      if (stretches.length > 0) await this.reanalyse(stretches);
-      if (stretches.length > 0 && nextStretches(this.store, this.link.id).length > 0) this.catchUp();
-    });
-  }
-
-  private async reanalyse(stretches: ReturnType<typeof nextStretches>): Promise<void> {
-    const { store, link } = this;
-    const unsettled = { from: justAfter(store.links.settledUntil(link.id)), to: FOR_EVER, settings: null };
-    const imports = () => store.backlog.list('analysis', link.id, 1000).filter(({ settings }) => settings);
-    const spans = stretches.length > 0 ? stretches : [unsettled, ...imports()];
-    const result = await this.jobs.run('reanalyse', { link, spans });
-    if (this.isStopped) return;
-    let passId: number | null = null;
-    this.save(() => (passId = storeReanalysis(store, link.id, stretches, result)));
-    this.revision++;
-    this.error = null;
-    if (!result.progress) return;
-    const state = { mode: 'following', progress: result.progress, passId } as const satisfies State;
-    this.state = state;
-    this.guarded(() => this.follow(state, store.samples.read(link.id, justAfter(state.progress.through), FOR_EVER)));
-    this.listener.onCaughtUp(result.arrivedAt);
-  }
-
-  private save(work: () => unknown): void {
-    if (!this.health.tryToWrite(work)) throw new StorageDown();
-    queueMicrotask(() => this.listener.onPasses());
-  }
-
-  private enqueue(job: () => Promise<void>): void {
-    this.work = this.work.then(() => (this.isStopped ? undefined : job())).catch((error) => this.fail(error));
-  }
-
-  private guarded(step: () => void): void {
+  private onLive(step: (live: Live) => void): void {
     try {
-      step();
+      if (this.live) step(this.live);
     } catch (error) {
-      this.state = { mode: 'behind' };
-      this.fail(error);
+      this.abandon(error);
     }
+  }
+
+  private follow(live: Live, batch: SampleBatch) {
+    const { progress } = live;
+    const lastEnd = progress.pass ? null : this.store.passes.latest(this.link.id)?.end;
+    // The last pass was closed for its silence, but its samples were only held up.
+    if (lastEnd && batch.t[0]! - lastEnd < PASS_GAP_MS) return this.fallBehind();
+
+    const closed: Pass[] = [];
+    const steps = pipe(
+      trackPasses(progress, () => this.link.settings),
+      tap(({ type, pass }) => type === 'closed' && closed.push(pass)),
+    );
+    feed([batch], steps);
+    const isUnsaved = progress.pass ? live.passId === null : progress.through - live.savedThrough > SAVE_DARK_MS;
+    if (closed.length > 0 || isUnsaved) this.record(live, closed);
+  }
+
+  private record(live: Live, closed: Pass[]): void {
+    const { store, link } = this;
+    const { closings, passId } = this.save(() => ({
+      closings: closed.map((pass) => saveClosing(store, link.id, pass)),
+      passId: saveProgress(store, link.id, live.progress),
+    }));
+    Object.assign(live, { passId, savedThrough: live.progress.through });
+    this.closings.push(...closings);
+    if (closings.length > 0) void this.nextRound();
+  }
+
+  private fallBehind(): void {
+    this.live = null;
+    void this.nextRound();
+  }
+
+  private canWork(): boolean {
+    return this.ticksToRetry <= 0 && !this.isStopped && !this.health.fault();
+  }
+
+  /** Resolves after a round that begins later than now. */
+  private nextRound(): Promise<void> {
+    if (this.isRoundWaiting) return this.lastRound;
+    this.isRoundWaiting = true;
+    this.lastRound = this.lastRound.then(() => this.round()).catch((error) => this.fail(error));
+    return this.lastRound;
+  }
+
+  /** Fresh samples come first, so that they never depend on an old pass being readable. */
+  private async round(): Promise<void> {
+    const { store, link } = this;
+    this.isRoundWaiting = false;
+    if (this.isStopped) return;
+    const lastId = store.backlog.lastId();
+    if (this.isBehind) await this.reanalyse([]);
+    while (this.closings.length > 0) await this.summarise(this.closings[0]!).finally(() => this.closings.shift());
+    const stretches = nextStretches(store, link.id);
+    if (stretches.length > 0) await this.reanalyse(stretches);
+    if (!this.isBehind) this.error = null;
+    // What came meanwhile waits for the next tick, so that a trickle of late samples is dealt with in bulk.
+    if (store.backlog.touches(link.id, 0, FOR_EVER, lastId)) void this.nextRound();
+  }
+
+  private async summarise(closing: Closing): Promise<void> {
+    const record = await this.jobs.run('summariseClosed', { linkId: this.link.id, pass: closing.pass });
+    this.save(() => saveSummary(this.store, this.link.id, closing, record));
+  }
+
+  /** With no stretches, it takes up the samples past the settled time. */
+  private async reanalyse(stretches: Stretch<LinkSettings>[]): Promise<void> {
+    const { store, link } = this;
+    const spans = stretches.length > 0 ? stretches : unsettledSpans(store, link.id);
+    const result = await this.jobs.run('reanalyse', { link, spans });
+    const passId = this.save(() => storeReanalysis(store, link.id, stretches, result));
+    this.revision++;
+    const { progress, records, arrivedAt } = result;
+    // A pass that closed here meanwhile has not seen the late samples.
+    const rewrittenUntil = progress ? FOR_EVER : (records.at(-1)?.end ?? 0);
+    this.closings = this.closings.filter(({ pass }) => pass.start > rewrittenUntil);
+    if (progress) this.resume({ progress, passId, savedThrough: progress.through }, arrivedAt);
+  }
+
+  /** Carries on from a worker's state, through the samples that came since it looked. */
+  private resume(live: Live, arrivedAt: number) {
+    const { samples } = this.store;
+    const since = [this.link.id, justAfter(live.progress.through), FOR_EVER] as const;
+    const chunks = samples.countChunks(...since, MAX_CHUNKS_HERE);
+    if (chunks === MAX_CHUNKS_HERE) return this.fallBehind();
+    this.live = live;
+    this.onLive(() => {
+      for (const batch of samples.read(...since)) this.advance(batch);
+      // Without the late samples, these may have seemed to begin a pass of their own.
+      if (chunks > 0 && this.live) this.record(live, []);
+    });
+    if (this.live) this.listener.onCaughtUp(arrivedAt);
+  }
+
+  private save<Result>(work: () => Result): Result {
+    let result!: Result;
+    if (this.isStopped || !this.health.tryToWrite(() => (result = work()))) throw new NotSaved();
+    queueMicrotask(() => this.listener.onPasses());
+    return result;
   }
 
   private fail(error: unknown): void {
-    if (error instanceof StorageDown) {
-      // That has its own alarm. What could not be written is worked out again once it can be.
-      this.state = { mode: 'behind' };
-      this.ticksToRetry = 2;
-    } else if (!this.isStopped) {
-      this.error = messageOf(error);
-      this.ticksToRetry = RETRY_TICKS;
-    }
+    // Storage has its own alarm, and what could not be written is worked out again once it can be.
+    if (error instanceof NotSaved || this.isStopped) return;
+    this.error = messageOf(error);
+    this.ticksToRetry = RETRY_TICKS;
   }
 }
 
-class StorageDown extends Error {}
+class NotSaved extends Error {}

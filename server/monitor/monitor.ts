@@ -33,7 +33,7 @@ export function startMonitor({ config, store, jobs, clock, scheduler, logger }: 
   const alarms = createAlarmBoard(alarmStorage(store, health, couriers), clock.now);
   const news = new Subject<LinkNews>();
   const links = new Map<string, Link>();
-  const ingest = createIngest(store, links, health, clock.now, logger);
+  const ingest = createIngest(store, links, health, clock, logger);
 
   /** Takes up every stored link, such as one that an import has just made. */
   function adoptLinks(): void {
@@ -62,7 +62,13 @@ export function startMonitor({ config, store, jobs, clock, scheduler, logger }: 
     );
     const withBacklog = new Set(store.backlog.linksWith('analysis'));
     if (withBacklog.size > 0) adoptLinks();
-    for (const link of links.values()) link.tick(withBacklog.has(link.id));
+    for (const link of links.values()) {
+      try {
+        link.tick(withBacklog.has(link.id));
+      } catch (error) {
+        link.analysis.abandon(error);
+      }
+    }
     alarms.tick();
   }
 

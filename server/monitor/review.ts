@@ -3,6 +3,7 @@ import type { PassFilter, PassHead } from '../../db/passes.ts';
 import { CHUNK_SAMPLES } from '../../db/samples/chunk.ts';
 import type { Comparison } from '../optics/comparison.ts';
 import { eventsOf } from '../pipeline/pass.ts';
+import { PASS_GAP_MS } from '../pipeline/passes.ts';
 import { type LinkSettings, withGainsOf } from '../pipeline/settings.ts';
 import type { Summary } from '../pipeline/summary.ts';
 import { SEEING_VALID_MS, theoryFor } from '../pipeline/theory.ts';
@@ -82,8 +83,9 @@ export function createReviewer({ store, jobs, links }: Monitor) {
   /** Finds a pass once the late samples that are waiting have had their effect on it. */
   async function find(id: number): Promise<PassHead | undefined> {
     const head = store.passes.find(id);
-    if (head) await links.get(head.link)?.analysis.settled();
-    return head && links.has(head.link) ? store.passes.find(id) : undefined;
+    if (!head || !links.has(head.link)) return undefined;
+    await linkOf(head).analysis.settled(head.start - PASS_GAP_MS, head.open ? FOR_EVER : head.end + PASS_GAP_MS);
+    return store.passes.find(id);
   }
 
   async function summaryOf(head: PassHead): Promise<Summary> {
@@ -96,7 +98,7 @@ export function createReviewer({ store, jobs, links }: Monitor) {
   async function replay(head: PassHead, at: number, withSummary: boolean) {
     if (head.samplesRemoved)
       throw new InputError('the samples of this pass have been removed; only its summary is left');
-    const key = `${head.id} ${linkOf(head).analysis.revision}`;
+    const key = `${head.id} ${head.start} ${linkOf(head).analysis.revision}`;
     const until = Math.max(head.start, Math.min(at, endOf(head)));
     const request = { linkId: head.linkId, settings: settingsOf(head), start: head.start, at: until, withSummary };
     const replayed = await jobs.run('replay', { ...request, resume: checkpoints.nearest(key, until) });

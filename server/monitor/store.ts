@@ -30,6 +30,8 @@ export function createStore(db: Database) {
   return {
     db,
     write: <Result>(work: () => Result) => write(db, work),
+    /** Reads that see one state of the database, whatever another connection writes meanwhile. */
+    snapshot: <Result>(read: () => Result) => db.transaction(read)(),
     links: linkStore<LinkSettings>(db),
     samples,
     writer,

@@ -18,6 +18,7 @@ export class Overloaded extends Error {}
 interface Job {
   name: TaskName;
   input: unknown;
+  since: number;
   onProgress: ((share: number) => void) | undefined;
   resolve: (output: never) => void;
   reject: (error: Error) => void;
@@ -30,6 +31,9 @@ const PATIENCE_MS = 400;
 const IDLE_MS = 30_000;
 /** The monitor's own work, which is never turned away. */
 const DUTIES: TaskName[] = ['reanalyse', 'summariseClosed'];
+const MAX_DUTY_WAIT_MS = 2000;
+
+const stopping = () => new Overloaded('the server is stopping');
 
 /** Worker threads, each with its own connection, started when needed and ended when idle. */
 export function createPool(database: string): Jobs {
@@ -37,29 +41,33 @@ export function createPool(database: string): Jobs {
   const idle = new Map<Worker, NodeJS.Timeout>();
   const waiting: Job[] = [];
   let growing: NodeJS.Timeout | undefined;
+  let isClosed = false;
 
   function start(): Worker {
     const resourceLimits = { maxYoungGenerationSizeMb: 12 };
     const worker = new Worker(packagePath('dist', 'worker.js'), { workerData: { database }, resourceLimits });
-    worker.on('message', (message: WorkerMessage) => {
-      const job = running.get(worker);
-      if ('progress' in message) return job?.onProgress?.(message.progress);
-      if ('output' in message) job?.resolve(message.output as never);
-      else job?.reject(message.isInput ? new InputError(message.error) : new Error(message.error));
-      running.delete(worker);
-      idle.set(
-        worker,
-        setTimeout(() => retire(worker), IDLE_MS),
-      );
-      dispatch();
-    });
-    worker.on('error', (error) => {
-      running.get(worker)?.reject(error);
-      running.delete(worker);
-      take(worker);
-      dispatch();
-    });
+    worker.on('message', (message: WorkerMessage) => hear(worker, message));
+    worker.on('error', (error) => lose(worker, error));
+    worker.on('exit', () => lose(worker, new Error('a worker ended unexpectedly')));
     return worker;
+  }
+
+  function hear(worker: Worker, message: WorkerMessage) {
+    const job = running.get(worker);
+    if (!job) return;
+    if ('progress' in message) return job.onProgress?.(message.progress);
+    if ('output' in message) job.resolve(message.output as never);
+    else job.reject(message.isInput ? new InputError(message.error) : new Error(message.error));
+    running.delete(worker);
+    idle.set(worker, setTimeout(retire, IDLE_MS, worker));
+    dispatch();
+  }
+
+  function lose(worker: Worker, error: Error): void {
+    running.get(worker)?.reject(error);
+    running.delete(worker);
+    take(worker);
+    dispatch();
   }
 
   function take(worker: Worker): Worker {
@@ -70,17 +78,13 @@ export function createPool(database: string): Jobs {
 
   const retire = (worker: Worker) => take(worker).postMessage(null);
 
+  /** Someone is looking at the screen for any job but a duty, so those go first, unless a duty is overdue. */
   function assign(worker: Worker): void {
-    // Someone is looking at the screen for every other kind of job.
-    const [job] = waiting.splice(
-      Math.max(
-        0,
-        waiting.findIndex(({ name }) => !DUTIES.includes(name)),
-      ),
-      1,
-    );
-    running.set(worker, job!);
-    worker.postMessage({ name: job!.name, input: job!.input });
+    const overdue = performance.now() - MAX_DUTY_WAIT_MS;
+    const first = waiting.findIndex(({ name, since }) => !DUTIES.includes(name) || since < overdue);
+    const job = waiting.splice(Math.max(0, first), 1)[0]!;
+    running.set(worker, job);
+    worker.postMessage({ name: job.name, input: job.input });
     clearTimeout(growing);
     growing = undefined;
   }
@@ -99,18 +103,21 @@ export function createPool(database: string): Jobs {
   return {
     run: (name, input, onProgress) =>
       new Promise((resolve, reject) => {
-        if (waiting.length >= MAX_WAITING && !DUTIES.includes(name))
+        if (isClosed) throw stopping();
+        if (waiting.length >= MAX_WAITING && !DUTIES.includes(name)) {
           throw new Overloaded('the server is busy; try again');
-        waiting.push({ name, input, onProgress, resolve, reject });
+        }
+        waiting.push({ name, input, since: performance.now(), onProgress, resolve, reject });
         dispatch();
       }),
 
     async close() {
+      isClosed = true;
       clearTimeout(growing);
-      for (const job of [...waiting.splice(0), ...running.values()])
-        job.reject(new Overloaded('the server is stopping'));
       const workers = [...running.keys(), ...[...idle.keys()].map(take)];
-      await Promise.all(workers.map((worker) => worker.removeAllListeners('message').terminate()));
+      for (const job of [...waiting.splice(0), ...running.values()]) job.reject(stopping());
+      running.clear();
+      await Promise.all(workers.map((worker) => worker.terminate()));
     },
   };
 }

@@ -1,13 +1,13 @@
-import { pipe, tap } from 'rxjs';
+import { pipe, takeWhile, tap } from 'rxjs';
 import type { Stretch } from '../../../db/backlog.ts';
 import type { StoredLink } from '../../../db/links.ts';
-import { justAfter } from '../../../db/samples/reader.ts';
-import type { Pass } from '../../pipeline/pass.ts';
+import type { PassHead } from '../../../db/passes.ts';
+import { justAfter, justBefore } from '../../../db/samples/reader.ts';
 import { PASS_GAP_MS, type Progress, trackPasses } from '../../pipeline/passes.ts';
 import { feed } from '../../pipeline/run.ts';
 import { type LinkSettings, withGainsOf } from '../../pipeline/settings.ts';
 import { FOR_EVER, type Store } from '../store.ts';
-import { closedRecord, openRecord, type PassRecord, savePass } from './records.ts';
+import { closedRecord, type PassRecord, savePass, saveProgress } from './records.ts';
 
 type Span = Omit<Stretch<LinkSettings>, 'id'>;
 
@@ -25,18 +25,29 @@ export interface Reanalysis {
 const MAX_PASSES = 25;
 const MAX_STRETCHES = 10_000;
 
-/** Stretches of the backlog that one re-analysis can deal with, since they lie in or near the same passes. */
+/** An open pass may have run on past its stored end. */
+const endOf = ({ open, end }: PassHead) => (open ? FOR_EVER : end);
+
+/** The earliest stretches of the backlog, as many as lie in or near the same passes. */
 export function nextStretches(store: Store, linkId: number): Stretch<LinkSettings>[] {
   const all = store.backlog.list('analysis', linkId, MAX_STRETCHES).sort((a, b) => a.from - b.from);
   let reach = all[0]?.from ?? 0;
-  return all.filter(({ from, to }) => {
-    if (from > reach + PASS_GAP_MS) return false;
+  const firstApart = all.findIndex(({ from, to }) => {
+    if (from > reach + PASS_GAP_MS) {
+      reach = Math.max(reach, ...store.passes.overlapping(linkId, reach, reach + PASS_GAP_MS).map(endOf));
+    }
+    if (from > reach + PASS_GAP_MS) return true;
     reach = Math.max(reach, to);
-    const around = store.passes.overlapping(linkId, reach, reach + PASS_GAP_MS).at(-1);
-    if (around) reach = Math.max(reach, around.open ? FOR_EVER : around.end);
-    return true;
+    return false;
   });
+  return firstApart < 0 ? all : all.slice(0, firstApart);
 }
+
+/** Everything past the settled time. Imports that are waiting come along, for the sake of their settings. */
+export const unsettledSpans = (store: Store, linkId: number): Span[] => [
+  { from: justAfter(store.links.settledUntil(linkId)), to: FOR_EVER, settings: null },
+  ...store.backlog.list('analysis', linkId, MAX_STRETCHES).filter(({ settings }) => settings),
+];
 
 /** Cuts and analyses afresh every pass that the samples within `spans`, earliest first, could have changed. */
 export function reanalyse(
@@ -45,57 +56,59 @@ export function reanalyse(
   spans: Span[],
   onTime?: (t: number) => void,
 ): Reanalysis {
-  const last = spans.reduce((latest, { to }) => Math.max(latest, to), 0);
-  const before = store.passes.overlapping(link.id, spans[0]!.from - PASS_GAP_MS, spans[0]!.from)[0];
-  const stored = store.passes.overlapping(link.id, spans[0]!.from - PASS_GAP_MS, FOR_EVER);
-  const from = Math.min(spans[0]!.from, before?.start ?? FOR_EVER);
-  const progress: Progress = { pass: null, through: from };
-  const records: PassRecord[] = [];
-  const close = (pass: Pass) => records.push(closedRecord(store, link.id, pass));
-  let arrivedAt = 0;
+  const { from, stored, settled } = store.snapshot(() => startingPoint(store, link.id, spans[0]!.from));
+  const last = Math.max(...spans.map(({ to }) => to));
+  const storedAt = (t: number) => stored.findLast((pass) => pass.start <= t && t <= endOf(pass));
+  /** Past the last change, the old analysis holds from where it began a pass too, or saw only dark. */
+  const holdsFrom = (t: number) => t > last && (storedAt(t) ? storedAt(t)!.start === t : t <= settled);
 
-  /** From a pass that starts where it always did, or from a silence past the last change, nothing can differ. */
-  const isUnchanged = (start: number) => start > last && stored.some((pass) => pass.start === start);
+  const progress: Progress = { pass: null, through: justBefore(from) };
+  const result: Reanalysis = { records: [], next: FOR_EVER, progress: null, arrivedAt: 0 };
   const steps = pipe(
     trackPasses(progress, settingsLookup(store, link, stored, spans)),
-    tap(({ type, pass }) => type === 'closed' && !isUnchanged(pass.start) && close(pass)),
+    takeWhile(({ pass }) => !holdsFrom(pass.start)),
+    tap(({ type, pass }) => type === 'closed' && result.records.push(closedRecord(store, link.id, pass))),
   );
   for (const batch of store.samples.read(link.id, from, FOR_EVER)) {
     feed([batch], steps);
-    arrivedAt = batch.arrivedAt?.at(-1) ?? 0;
+    result.arrivedAt = batch.arrivedAt?.at(-1) ?? 0;
     const { pass, through } = progress;
     onTime?.(through);
-    if (pass ? isUnchanged(pass.start) : through > last + PASS_GAP_MS)
-      return { records, next: FOR_EVER, progress: null, arrivedAt };
-    if (records.length >= MAX_PASSES && pass && pass.start <= last && last < FOR_EVER) {
-      return { records, next: pass.start, progress: null, arrivedAt };
-    }
+    if (holdsFrom(pass?.start ?? through)) return result;
+    const canPause = pass && pass.start <= last && last < FOR_EVER && !storedAt(pass.start)?.open;
+    if (canPause && result.records.length >= MAX_PASSES) return { ...result, next: pass.start };
   }
-  // Nobody is about to send the rest of an imported file.
-  if (progress.pass && arrivedAt === 0) {
-    close(progress.pass);
+  // Nobody is about to send the rest of an imported file, and late samples do not reopen a pass that is over.
+  if (progress.pass && (result.arrivedAt === 0 || progress.through <= settled)) {
+    result.records.push(closedRecord(store, link.id, progress.pass));
     progress.pass = null;
   }
-  return { records, next: FOR_EVER, progress, arrivedAt };
+  return { ...result, progress };
+}
+
+/** Back from the first change to the start of a pass that it may belong to, and over no sample that is unsettled. */
+function startingPoint(store: Store, linkId: number, firstChange: number) {
+  const settled = store.links.settledUntil(linkId);
+  const first = Math.min(firstChange, justAfter(settled));
+  const stored = store.passes.overlapping(linkId, first - PASS_GAP_MS, FOR_EVER);
+  return { from: Math.min(first, stored[0]?.start ?? FOR_EVER), stored, settled };
 }
 
 /** A pass keeps the settings that it began with. A new one takes those of its import, or the link's present ones. */
-function settingsLookup(
-  store: Store,
-  link: StoredLink<LinkSettings>,
-  stored: ReturnType<Store['passes']['overlapping']>,
-  spans: Span[],
-) {
-  let current = { until: Number.NEGATIVE_INFINITY, settings: link.settings };
+function settingsLookup(store: Store, link: StoredLink<LinkSettings>, stored: PassHead[], spans: Span[]) {
+  const imports = spans.filter(({ settings }) => settings);
+  let next = 0;
+  let known: { source: PassHead | Span | undefined; settings: LinkSettings } | undefined;
   return (t: number): LinkSettings => {
-    if (t <= current.until) return current.settings;
-    const near = stored.find(({ start, end }) => end >= t && start < t + PASS_GAP_MS);
-    const own = near
-      ? store.passes.document(near.id, 'settings')
-      : spans.find(({ from, to, settings }) => settings && from <= t && t <= to)?.settings;
-    // Dark samples ask one by one, so an answer is kept for a second.
-    current = { until: t + 1000, settings: own ? withGainsOf(link.settings, own) : link.settings };
-    return current.settings;
+    while (next < stored.length && stored[next]!.end < t) next++;
+    const near = stored[next] && stored[next]!.start < t + PASS_GAP_MS ? stored[next] : undefined;
+    const span = near ? undefined : imports.find(({ from, to }) => from <= t && t <= to);
+    // Dark samples ask one by one.
+    if (!known || known.source !== (near ?? span)) {
+      const own = near ? store.passes.document(near.id, 'settings') : span?.settings;
+      known = { source: near ?? span, settings: own ? withGainsOf(link.settings, own) : link.settings };
+    }
+    return known.settings;
   };
 }
 
@@ -104,12 +117,10 @@ export function storeReanalysis(
   store: Store,
   linkId: number,
   stretches: Stretch<LinkSettings>[],
-  result: Reanalysis,
+  { records, next, progress }: Reanalysis,
 ): number | null {
-  const { records, next, progress } = result;
   for (const record of records) savePass(store, linkId, record);
-  for (const stretch of stretches) store.backlog.advance(stretch, next === FOR_EVER ? justAfter(stretch.to) : next);
-  if (!progress) return null;
-  store.links.settle(linkId, progress.pass ? progress.pass.start - 0.001 : progress.through);
-  return progress.pass && savePass(store, linkId, openRecord(progress.pass));
+  for (const stretch of stretches) store.backlog.advance(stretch, next);
+  if (next < FOR_EVER) store.links.settle(linkId, Math.max(store.links.settledUntil(linkId), justBefore(next)));
+  return progress && saveProgress(store, linkId, progress);
 }

@@ -1,4 +1,6 @@
+import { justBefore } from '../../../db/samples/reader.ts';
 import type { Pass } from '../../pipeline/pass.ts';
+import type { Progress } from '../../pipeline/passes.ts';
 import { closedEvents, summarise } from '../../pipeline/summary.ts';
 import { sparklineOf } from '../queries/history.ts';
 import type { PassDocuments, Store } from '../store.ts';
@@ -12,18 +14,11 @@ export interface PassRecord {
   documents: Partial<PassDocuments>;
 }
 
-export const openRecord = ({ start, lastLight, settings }: Pass): PassRecord => ({
+const openRecord = ({ start, lastLight, settings }: Pass): PassRecord => ({
   start,
   end: lastLight,
   open: true,
   documents: { settings },
-});
-
-/** A pass that has just closed, before there has been time to summarise it. */
-export const closingRecord = (pass: Pass): PassRecord => ({
-  ...openRecord(pass),
-  open: false,
-  documents: { settings: pass.settings, events: closedEvents(pass) },
 });
 
 export function closedRecord(store: Store, linkId: number, pass: Pass): PassRecord {
@@ -46,4 +41,27 @@ export function savePass(store: Store, linkId: number, { documents, ...head }: P
   const id = store.passes.save({ linkId, ...head }, heir, documents);
   for (const other of others) store.passes.mergeInto(other, id);
   return id;
+}
+
+/** Stores where the analysis of a link stands, and returns the id of the pass that is open, if one is. */
+export function saveProgress(store: Store, linkId: number, { pass, through }: Progress): number | null {
+  store.links.settle(linkId, pass ? justBefore(pass.start) : through);
+  return pass && savePass(store, linkId, openRecord(pass));
+}
+
+/** A pass that has closed, and the entry that stands on the backlog until it has been summarised. */
+export interface Closing {
+  pass: Pass;
+  stretchId: number;
+}
+
+export function saveClosing(store: Store, linkId: number, pass: Pass): Closing {
+  const documents = { settings: pass.settings, events: closedEvents(pass) };
+  savePass(store, linkId, { ...openRecord(pass), open: false, documents });
+  return { pass, stretchId: store.backlog.add('analysis', linkId, pass.start, pass.start) };
+}
+
+export function saveSummary(store: Store, linkId: number, { stretchId }: Closing, record: PassRecord): void {
+  savePass(store, linkId, record);
+  store.backlog.remove(stretchId);
 }

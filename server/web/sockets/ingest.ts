@@ -5,6 +5,7 @@ import { admitToLink, type Caller } from '../access.ts';
 
 /** With this many frames unanswered, or their replies unread, a sender is not listened to until it has caught up. */
 const MAX_UNANSWERED = 64;
+const MAX_UNREAD_BYTES = 1024 * 1024;
 
 export function serveSender(socket: WebSocket, caller: Caller, ingest: Ingest): void {
   const fed = new Set<Link>();
@@ -17,12 +18,14 @@ export function serveSender(socket: WebSocket, caller: Caller, ingest: Ingest): 
   };
   let unanswered = 0;
 
-  const onWritten = () => {
-    if (--unanswered < MAX_UNANSWERED && socket.isPaused) socket.resume();
-  };
+  function regulate(change: number): void {
+    unanswered += change;
+    if (unanswered >= MAX_UNANSWERED || socket.bufferedAmount > MAX_UNREAD_BYTES) socket.pause();
+    else if (socket.isPaused) socket.resume();
+  }
   socket.on('message', (data) => {
-    if (++unanswered >= MAX_UNANSWERED) socket.pause();
-    ingest.submit(data.toString(), origin, (reply) => socket.send(JSON.stringify(reply), onWritten));
+    regulate(+1);
+    ingest.submit(data.toString(), origin, (reply) => socket.send(JSON.stringify(reply), () => regulate(-1)));
   });
   socket.on('close', () => {
     for (const link of fed) link.presence.disconnect(socket);

@@ -1,0 +1,77 @@
+import { describe, expect, it } from 'vitest';
+import { START, signal } from '../support/signals.ts';
+import { goldWith, startStation } from './station.ts';
+
+const sample = (s, v = 1) => ({ t: START + 1000 * s, v, gain: 'low' });
+
+describe('ingest', () => {
+  it('stores the good samples of a frame, and names each bad one by its place', async () => {
+    const station = startStation();
+    await station.send([sample(0), sample(1)]);
+    const frame = [sample(5), { t: 'noon', v: 1 }, sample(1, 2), sample(0), sample(3), null, sample(3), sample(5, 2)];
+    const reply = await station.send(frame);
+    expect(reply).toMatchObject({ type: 'ack', stored: 2, duplicates: 2 });
+    expect(reply.rejected.map(({ index }) => index)).toEqual([1, 2, 5, 7]);
+    expect(reply.rejected[1].reason).toContain('another reading');
+    expect(station.samples()).toEqual([0, 1, 3, 5].map((s) => sample(s)));
+  });
+
+  it('answers in order, refusals included, and only once the samples are committed', async () => {
+    const station = startStation();
+    const frames = [
+      { id: 1, link: 'gold', samples: [sample(0)] },
+      '{"id": 2, "link"',
+      { id: 3, link: 'nowhere', samples: [] },
+      { id: 4, link: 'gold', samples: [] },
+      { id: 5, link: 'gold', t0: START, rateHz: 1, gain: 'LOW', v: [1, 1] },
+    ];
+    const seen = [];
+    const note = ({ type, id }) => seen.push([type, id, station.store.db.inTransaction, station.samples().length]);
+    for (const frame of frames) station.monitor.ingest.submit(frame, {}, note);
+    expect(seen).toEqual([]);
+    await station.work();
+    expect(seen.map(([type, id]) => `${type} ${id}`)).toEqual(['ack 1', 'error null', 'error 3', 'ack 4', 'ack 5']);
+    expect(seen[0].slice(2)).toEqual([false, 2]);
+  });
+
+  it('keeps the time at which a sample first arrived', async () => {
+    const station = startStation({ now: START + 250 });
+    await station.send([sample(0)]);
+    await station.tick();
+    await station.send([sample(0), sample(1)]);
+    const { samples } = JSON.parse(await station.reviewer.samplesJson(station.link(), 0, 9e12, 10));
+    expect(samples.map(({ t, arrivedAt }) => arrivedAt - t)).toEqual([250, 250]);
+  });
+
+  it('refuses only the frame that needs a damaged chunk, and goes on storing newer samples', async () => {
+    const station = startStation({ links: { gold: goldWith(), other: goldWith() } });
+    await station.send([sample(0), sample(2)]);
+    station.store.db.exec("UPDATE chunk_data SET data = x'01'");
+    expect(await Promise.all([station.send([sample(1)]), station.send([sample(1)], 'other')])).toMatchObject([
+      { type: 'error', message: expect.stringContaining('damaged') },
+      { type: 'ack', stored: 1 },
+    ]);
+    expect(await station.send([sample(3)])).toMatchObject({ type: 'ack', stored: 1 });
+  });
+});
+
+describe('the horizon of an hour', () => {
+  it('does not cut off a sender that keeps its pace when the clock is set back', async () => {
+    const station = startStation({ now: START });
+    for (const one of signal({ seconds: 20 })) {
+      expect(await station.send([one])).toMatchObject({ stored: 1 });
+      if (one.t === START + 10_000) station.time.now -= 86_400_000;
+      await station.tick();
+    }
+  });
+
+  it('is moved neither by samples from the future nor by a clock that was briefly ahead', async () => {
+    const station = startStation({ now: START });
+    expect(await station.send([sample(3500)])).toMatchObject({ stored: 1 });
+    expect(await station.send([sample(3700)])).toMatchObject({ stored: 0 });
+    station.time.now += 86_400_000;
+    await station.send([sample(1)]);
+    station.time.now -= 86_400_000;
+    expect(await station.send([sample(3700)])).toMatchObject({ stored: 0 });
+  });
+});
