@@ -1,0 +1,63 @@
+import * as z from 'zod';
+import { inOwnUnit } from '../monitor/files/interpretation.ts';
+import { railFinder } from '../monitor/files/rails.ts';
+import type { Comparison } from '../optics/comparison.ts';
+import { linkModelSchema } from '../optics/model.ts';
+import { analyseAsOne } from '../pipeline/run.ts';
+import { type LinkSettings, thresholdsSchema, windowsSchema } from '../pipeline/settings.ts';
+import { type Summary, summarise } from '../pipeline/summary.ts';
+import { theoryFor } from '../pipeline/theory.ts';
+import { detectorSchema } from '../telemetry/detector.ts';
+import { MAX_RATE_HZ } from '../telemetry/frames.ts';
+import { checked } from './check.ts';
+import { checkedBatch, inOrder, type Samples } from './samples.ts';
+
+const optionsSchema = z
+  .strictObject({
+    detector: detectorSchema.optional(),
+    windows: windowsSchema.prefault({}),
+    thresholds: thresholdsSchema.prefault({}),
+    model: linkModelSchema.optional(),
+    rateHz: z.number().positive().max(MAX_RATE_HZ).optional(),
+    gain: z.string().optional(),
+    simulated: z.boolean().optional(),
+  })
+  .refine(({ detector, model }) => detector || !model, { path: ['model'], error: 'needs a detector too' });
+
+/**
+ * `detector`, `windows`, `thresholds` and `model` are those sections of a link's configuration. `rateHz` is for plain
+ * numbers, and `gain` for samples that name none.
+ */
+export type AnalysisOptions = z.input<typeof optionsSchema>;
+
+/** With no detector to name the rails, a pile-up at either extreme is taken for one. */
+function adoptRails({ detector }: LinkSettings, readings: Float64Array): string[] {
+  const finder = railFinder();
+  finder.add(readings);
+  const { ceiling, floor } = finder.rails();
+  const warnings: string[] = [];
+  for (const [key, rail] of [['saturationV', ceiling] as const, ['floorV', floor] as const]) {
+    if (!rail || rail.value <= 0) continue;
+    detector[key] = rail.value;
+    warnings.push(`${rail.count} readings pile up at ${rail.value}, which was taken for a rail.`);
+  }
+  return warnings;
+}
+
+/** Analyses samples, in any order, as one pass. The summary is that of `beaconwatch analyze --json`. */
+export function analyzeSamples(
+  samples: Samples,
+  options: AnalysisOptions = {},
+): Summary & { theory: Comparison | null } {
+  const { detector, windows, thresholds, model, ...defaults } = checked('options', optionsSchema, options);
+  const units = detector ? { unit: 'nW', rawUnit: 'V', detector } : inOwnUnit(null);
+  const settings: LinkSettings = { ...units, windows, thresholds, model };
+  const { batch, duplicates, conflicts } = inOrder(checkedBatch(samples, settings.detector, defaults));
+  const warnings = detector ? [] : adoptRails(settings, batch.v);
+  if (duplicates) warnings.push(`${duplicates} samples repeat earlier ones and were read once.`);
+  if (conflicts)
+    warnings.push(`${conflicts} samples give another reading for a time that is taken, and were left out.`);
+
+  const summary = summarise(analyseAsOne([batch], settings)!);
+  return { ...summary, theory: theoryFor(summary, settings, []), warnings: [...warnings, ...summary.warnings] };
+}
