@@ -1,0 +1,109 @@
+import type { LinkState } from '../server/monitor/link.ts';
+import type { LiveMessage } from '../server/web/sockets/messages.ts';
+import { type Datum, fromBucket } from './datum.ts';
+import { extremes } from './history.ts';
+import type { Server } from './server.ts';
+
+export interface Listener {
+  link: string;
+  onData?(data: Datum[]): void;
+  onStale?(isStale: boolean): void;
+}
+
+const RECONNECT_MS = 1000;
+/** The server speaks at least once a second. */
+const SILENCE_MS = 5000;
+const NOT_LIVE: LinkState['state'][] = ['waiting', 'idle', 'backfill', 'stale', 'error'];
+
+export const isStale = (link: LinkState | undefined): boolean => !link || NOT_LIVE.includes(link.state);
+
+/** One socket for all views, open while any of them listens. */
+export function liveFeed(server: Server) {
+  const listeners = new Set<Listener>();
+  const states = new Map<string, LinkState>();
+  /** For each link, the time up to which listeners have had its samples. */
+  const heardUntil = new Map<string, number>();
+  let socket: WebSocket | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  const listenersOf = (link: string) => [...listeners].filter((listener) => listener.link === link);
+
+  function after(ms: number, action: () => void): void {
+    clearTimeout(timer);
+    timer = setTimeout(action, ms);
+  }
+
+  function connect(): void {
+    socket = server.openSocket();
+    socket.onmessage = ({ data }) => {
+      after(SILENCE_MS, reconnect);
+      receive(JSON.parse(data));
+    };
+    socket.onclose = reconnect;
+    after(2 * SILENCE_MS, reconnect);
+  }
+
+  function disconnect(): void {
+    clearTimeout(timer);
+    if (socket) Object.assign(socket, { onmessage: null, onclose: null }).close();
+    states.clear();
+  }
+
+  function reconnect(): void {
+    disconnect();
+    after(RECONNECT_MS, connect);
+    for (const { onStale } of listeners) onStale?.(true);
+  }
+
+  function deliver(link: string, data: Datum[]): void {
+    if (data.length > 0) for (const { onData } of listenersOf(link)) onData?.(data);
+  }
+
+  /** A snapshot may follow a lost connection, and Open MCT would not ask for what it missed. */
+  function catchUp({ name: link, lastSampleAt: to }: LinkState): void {
+    const from = heardUntil.get(link);
+    heardUntil.set(link, to ?? 0);
+    if (from === undefined || to === null || to <= from || !listenersOf(link).some(({ onData }) => onData)) return;
+    extremes(server, { link, from, to }).then(
+      (data) =>
+        deliver(
+          link,
+          data.filter(({ utc }) => utc > from),
+        ),
+      // The user has been told.
+      () => {},
+    );
+  }
+
+  function receive(message: LiveMessage): void {
+    if (message.type !== 'snapshot' && message.type !== 'update') return;
+    for (const link of message.links) {
+      const before = states.get(link.name);
+      states.set(link.name, link);
+      if (before && isStale(before) === isStale(link)) continue;
+      for (const { onStale } of listenersOf(link.name)) onStale?.(isStale(link));
+    }
+    if (message.type === 'snapshot') return void message.links.map(catchUp);
+    for (const { link, buckets } of message.samples) {
+      const simulated = states.get(link)?.status?.simulated ?? false;
+      heardUntil.set(link, buckets.at(-1)?.to ?? 0);
+      deliver(
+        link,
+        buckets.flatMap((bucket) => fromBucket(bucket, simulated)),
+      );
+    }
+  }
+
+  return {
+    stateOf: (link: string) => states.get(link),
+    /** Returns the function that ends the listening. */
+    listen(listener: Listener): () => void {
+      if (listeners.add(listener).size === 1) connect();
+      return () => {
+        if (!listeners.delete(listener) || listeners.size > 0) return;
+        disconnect();
+        heardUntil.clear();
+      };
+    },
+  };
+}
