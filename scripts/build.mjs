@@ -1,12 +1,13 @@
-// Bundles the server and the browser application into dist/. With --watch, also runs the demo and restarts it.
-import { existsSync, rmSync } from 'node:fs';
+// Bundles the server, the library and the browser code into dist/. With --watch, also runs the demo and restarts it.
+import { rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { forBrowser, forNode } from './bundling.mjs';
+import { noticesFor } from './notices.mjs';
 import { watch } from './watch.mjs';
 
 const server = {
   ...forNode,
-  entryPoints: { main: 'server/main.ts', worker: 'server/monitor/jobs/worker.ts' },
+  entryPoints: { main: 'server/main.ts', index: 'server/index.ts', worker: 'server/monitor/jobs/worker.ts' },
   outdir: 'dist',
 };
 const client = {
@@ -15,9 +16,23 @@ const client = {
   loader: { '.html': 'copy', '.svg': 'copy' },
   outdir: 'dist/client',
 };
-const browser = existsSync('client/main.tsx') ? [client] : [];
+const openMctPlugin = {
+  ...forBrowser,
+  entryPoints: { 'openmct-plugin': 'openmct/plugin.ts' },
+  format: 'iife',
+  globalName: 'Beaconwatch',
+  splitting: false,
+  outdir: 'dist/client',
+};
+const browser = [client, openMctPlugin];
 
 rmSync('dist', { recursive: true, force: true });
 const [mode, ...serveFlags] = process.argv.slice(2);
-if (mode === '--watch') await watch(server, browser, serveFlags);
-else await Promise.all([server, ...browser].map((options) => build(options)));
+if (mode === '--watch') {
+  await watch(server, browser, serveFlags);
+} else {
+  const results = await Promise.all(browser.map((options) => build({ ...options, metafile: true })));
+  writeFileSync('dist/client/licenses.txt', noticesFor(results.map(({ metafile }) => metafile)));
+  // Last, since setup.mjs takes dist/main.js as the sign of a finished build.
+  await build(server);
+}

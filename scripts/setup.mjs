@@ -21,5 +21,5 @@ if (!isInstalled()) {
   run('npm ci --include=dev');
 }
 
-const sources = [...['server', 'client', 'db', 'scripts'].flatMap(filesIn), 'package-lock.json'];
+const sources = [...['server', 'client', 'db', 'openmct', 'scripts'].flatMap(filesIn), 'package-lock.json'];
 if (sources.some((path) => changedAt(path) > changedAt('dist/main.js'))) run('npm run --silent build');
