@@ -33,7 +33,7 @@ export function Canvas({ title, description, isSimulated, draw, class: size = ''
         Object.assign(old.find(({ label }) => label === dataset.label) ?? {}, dataset),
       );
       chart.current.options = options!;
-      chart.current.update('none');
+      chart.current.update();
     });
     return () => cancelAnimationFrame(frame);
   }, [draw, theme.value]);

@@ -52,8 +52,7 @@ function drawingOf({ x, y, series, marks }: Plot, look: Look): Drawing {
     color: look.text,
     font: look.font,
     usePointStyle: true,
-    pointStyleWidth: series.every(({ kind }) => kind === 'points') ? undefined : 22,
-    pointStyleWidth: 22,
+    pointStyleWidth: series.some(({ kind }) => kind === 'points') ? undefined : 22,
     boxHeight: 8,
     padding: 8,
   };

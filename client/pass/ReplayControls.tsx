@@ -98,7 +98,7 @@ export function ReplayControls({
           onChange={(chosen) => adjust({ speed: chosen })}
         />
         <span class="clock">{dateTime(at)} UTC</span>
-        <span class="quiet keys">Space plays, ← → seek, N and P jump to events, &lt; &gt; set the speed</span>
+        <span class="quiet keys">Keys: Space, ← →, P N, &lt; &gt;</span>
         <button type="button" class="last" onClick={leave}>
           End replay
         </button>

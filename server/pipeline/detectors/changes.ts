@@ -6,7 +6,7 @@ import type { LinkSettings } from '../settings.ts';
 import type { Block } from '../steps/blocks.ts';
 import { type Drift, findDrift, followDrift } from './drift.ts';
 import { type Fade, findFade, followFade } from './fade.ts';
-import { anyStep, bestOf, newTrack, type Tracks } from './track.ts';
+import { anyStep, bestOf, keepLesson, newTrack, type Tracks, unlearnSince } from './track.ts';
 
 /** Fades and drift are told apart by comparing them, so one detector looks for both. A fade may interrupt a drift. */
 export interface Changes {
@@ -64,13 +64,19 @@ function inClearAir(changes: Changes, block: Block, settings: LinkSettings): voi
   if (changes.fade) {
     changes.events.push(changes.fade.event);
     changes.steps.push(changes.fade.event.start);
+    unlearnSince(tracks.level, changes.fade.event.start);
   } else if (drift) {
     followDrift(drift, tracks, block, settings);
     if (drift.event.end !== null) startAfresh(changes, drift.event.end);
   } else {
     changes.drift = findDrift(tracks, block, settings, predictedChange(changes.motion));
-    if (changes.drift) changes.events.push(changes.drift.event);
-    else if (changes.blocks % 5 === 0) acceptSteps(changes);
+    if (changes.drift) {
+      changes.events.push(changes.drift.event);
+      for (const track of Object.values(tracks)) unlearnSince(track, changes.drift.event.start);
+    } else if (changes.blocks % 5 === 0) {
+      acceptSteps(changes);
+      for (const track of Object.values(tracks)) keepLesson(track, block.t);
+    }
   }
 }
 

@@ -22,7 +22,7 @@ export interface Drift {
 
 /** After this long a lower level is the new normal. */
 export const SETTLE_MS = 30 * 60_000;
-const DRIFT_Z = 4.05;
+const DRIFT_Z = 3.9;
 /** Higher, since two axes are searched in both directions. */
 const SPOT_Z = 4.9;
 const JUMP_Z = 4.5;

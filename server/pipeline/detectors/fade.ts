@@ -17,7 +17,7 @@ export interface Fade {
   evidence: number;
 }
 
-const FADE_Z = 4.8;
+const FADE_Z = 4.6;
 /** The log-likelihood ratio at which a fade is over. */
 const RECOVERY_EVIDENCE = 9;
 const MIN_RECOVERY_BLOCKS = 3;

@@ -17,8 +17,8 @@ export interface Saturation {
 }
 
 /** In fully clipped blocks, for independent blocks. */
-const EVIDENCE = 6;
-const MAX_EVIDENCE = 30;
+const EVIDENCE = 10;
+const MAX_EVIDENCE = 40;
 /** An event is over once the clipped share stays under this part of the threshold. */
 const CLEAR_RATIO = 0.6;
 

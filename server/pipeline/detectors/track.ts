@@ -1,16 +1,33 @@
-import { isSignificant, type Noise, unknownNoise } from '../../stats/change/noise.ts';
+import { copyOfNoise, isLearned, isSignificant, type Noise, unknownNoise } from '../../stats/change/noise.ts';
 import { bestChange, type Change, emptySeries, hinge, type Series, step } from '../../stats/change/series.ts';
 
 /** One watched quantity: its recent past, and what is normal for it. */
 export interface Track {
   series: Series;
   noise: Noise;
+  /** What had been learned at some earlier times, oldest first. */
+  lessons: { t: number; noise: Noise }[];
 }
 
 /** ln(power), and the spot's position. */
 export type Tracks = Record<'level' | 'x' | 'y', Track>;
 
-export const newTrack = (): Track => ({ series: emptySeries(), noise: unknownNoise() });
+export const newTrack = (): Track => ({ series: emptySeries(), noise: unknownNoise(), lessons: [] });
+
+const LESSON_EVERY_MS = 20_000;
+const MAX_LESSONS = 12;
+
+export function keepLesson({ noise, lessons }: Track, t: number): void {
+  if (!isLearned(noise) || t - (lessons[lessons.length - 1]?.t ?? -LESSON_EVERY_MS) < LESSON_EVERY_MS) return;
+  if (lessons.push({ t, noise: copyOfNoise(noise) }) > MAX_LESSONS) lessons.shift();
+}
+
+/** Trouble that took a while to find has meanwhile been learned as noise, and would hide the next one. */
+export function unlearnSince(track: Track, onset: number): void {
+  const kept = track.lessons.filter(({ t }, i) => t <= onset || i === 0);
+  track.noise = copyOfNoise(kept.at(-1)?.noise ?? track.noise);
+  track.lessons = kept;
+}
 
 export const FALL = -1;
 export const RISE = 1;
@@ -18,8 +35,10 @@ export const EITHER = 0;
 
 /** How many blocks before a step it is measured against. Few enough that a drift under way matters little. */
 const STEP_BASELINE = 60;
-const STEP_LAGS = { minLag: 3, maxLag: 30 };
+const STEP_LAG = 30;
+const MAX_STRETCH = 4;
 const ANY_LAG = { minLag: 3, maxLag: Number.POSITIVE_INFINITY };
+const LONG_HINGE = 100;
 /** A coarse search loses less than this share of z, so below it the fine search can be skipped. */
 const COARSE_LOSS = 0.9;
 
@@ -38,14 +57,23 @@ function significant(
   return isSignificant(noise, change, z) ? change : null;
 }
 
-/** A step within the last half minute, in a series that was moving at `slope` a block. */
-export const recentStep = (track: Track, direction: number, z: number, slope = 0): Change | null =>
-  significant(track, (series, lag) => step(series, lag, STEP_BASELINE, slope), STEP_LAGS, direction, z);
+/** A step in the last half minute of a series that was moving at `slope` a block. Slow scintillation needs longer. */
+export function recentStep(track: Track, direction: number, z: number, slope = 0): Change | null {
+  const rho = track.noise.correlation;
+  const stretch = Math.min(MAX_STRETCH, (1 + rho) / (1 - rho));
+  const lags = { minLag: 3, maxLag: Math.round(STEP_LAG * Math.sqrt(stretch)) };
+  const memory = Math.round(STEP_BASELINE * (slope === 0 && direction === FALL ? stretch : 1));
+  return significant(track, (series, lag) => step(series, lag, memory, slope), lags, direction, z);
+}
 
 export const anyStep = (track: Track, z: number): Change | null => significant(track, step, ANY_LAG, EITHER, z);
 
-export const anyHinge = (track: Track, direction: number, z: number): Change | null =>
-  significant(track, hinge, ANY_LAG, direction, z);
+/** Short hinges give chance many more tries than long ones, so they must stand out further. */
+export function anyHinge(track: Track, direction: number, z: number): Change | null {
+  const change = significant(track, hinge, ANY_LAG, direction, z);
+  if (!change || change.lag >= LONG_HINGE) return change;
+  return isSignificant(track.noise, change, Math.sqrt(z * z + 6 * Math.log(LONG_HINGE / Math.max(change.lag, 20)))) ? change : null;
+}
 
 export const bestOf = ({ series }: Track, shape: typeof hinge, direction: number): Change =>
   bestChange(series, shape, { direction, ...ANY_LAG, spacing: 1 });

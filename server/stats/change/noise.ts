@@ -23,7 +23,7 @@ interface Average {
 
 const FAR_LAGS = [6, 9, 13, 18];
 const WANDER_SCALES = [8, 32, 96];
-const MEMORY = 1800;
+const MEMORY = 3600;
 const RECENT_MEMORY = 60;
 /** Learning trails by this many values, so that a fade is found and cut out before it can pass for noise. */
 const DELAY = 8;
@@ -41,6 +41,14 @@ export const unknownNoise = (): Noise => ({
   recent: noAverage(),
   wander: WANDER_SCALES.map(noAverage),
   correlation: 0,
+});
+
+export const copyOfNoise = ({ near, far, recent, wander, correlation }: Noise): Noise => ({
+  near: { ...near },
+  far: { ...far },
+  recent: { ...recent },
+  wander: wander.map((average) => ({ ...average })),
+  correlation,
 });
 
 export const isLearned = (noise: Noise): boolean => noise.far.n >= 5;
@@ -64,7 +72,7 @@ export function learn(noise: Noise, series: Series, retained: number, quiet: boo
     if (!quiet || known < 3 * scale) return;
     // A second difference of three means (the Hadamard variance) is blind to a steady slope.
     const mean = (back: number) => meanOf(series, scale, delay + back * scale);
-    update(noise.wander[i]!, ((mean(0) - 2 * mean(1) + mean(2)) ** 2 * scale) / (6 * retained), 4 * MEMORY);
+    update(noise.wander[i]!, ((mean(0) - 2 * mean(1) + mean(2)) ** 2 * scale) / (6 * retained), 3 * MEMORY);
   });
   followTurbulence(noise);
 }
@@ -78,12 +86,15 @@ export function scintillationOver({ near, correlation: rho }: Noise, n: number):
 /** n times the variance of a mean of n values, at the most that the link has been seen to do. */
 export function varianceOver(noise: Noise, n: number): number {
   let variance = scintillationOver(noise, n) * Math.max(1, turbulenceRatio(noise) / 1.25);
-  noise.wander.forEach(({ n: count, value }, i) => {
-    const scale = WANDER_SCALES[i]!;
-    // Less a standard error and a half, so that on a link without wander the guard costs nothing.
-    if (scale <= 2 * n && count > 0)
-      variance = Math.max(variance, value / (1 + 1.5 * Math.sqrt((1.5 * scale) / count)));
-  });
+  let shorter = variance;
+  for (let i = 0; i < WANDER_SCALES.length && WANDER_SCALES[i]! <= 3 * n; i++) {
+    const { n: count, value } = noise.wander[i]!;
+    // Less two standard errors, so that on a link without wander the guard costs nothing.
+    const seen = count ? value / (1 + 2 * Math.sqrt((1.5 * WANDER_SCALES[i]!) / count)) : 0;
+    // What has grown from one scale to the next is likely to grow on.
+    if (seen > shorter) variance = Math.max(variance, seen * Math.sqrt(seen / shorter));
+    shorter = Math.max(shorter, seen);
+  }
   return variance;
 }
 
@@ -96,7 +107,7 @@ export function isSignificant(noise: Noise, change: Change, z: number): boolean 
 }
 
 function update(average: Average, value: number, memory: number): void {
-  // One wild value, such as a step, must not deafen the detectors for the next half hour.
+  // One wild value, such as a step, must not deafen the detectors for the next hour.
   const limit = average.n < 20 ? Number.POSITIVE_INFINITY : 16 * Math.max(average.value, MIN_VARIANCE);
   average.n = Math.min(average.n + 1, memory);
   average.value += (Math.min(value, limit) - average.value) / average.n;
@@ -104,15 +115,16 @@ function update(average: Average, value: number, memory: number): void {
 
 /** One round of solving near/far = (1 − ρ)/(1 − mean ρ^lag), from the last answer. */
 function nextCorrelation({ near, far, correlation }: Noise): number {
-  if (far.value <= near.value) return 0;
-  const left = FAR_LAGS.reduce((total, lag) => total + correlation ** lag, 0) / FAR_LAGS.length;
+  // Under one standard error it is taken for none: estimating what is not there would only add to the noise.
+  if (far.value <= near.value * (1 + 1 / Math.sqrt(far.n))) return 0;
+  const left = correlation < 0.3 ? 0 : FAR_LAGS.reduce((total, lag) => total + correlation ** lag, 0) / FAR_LAGS.length;
   return Math.min(MAX_CORRELATION, 1 - (near.value / far.value) * (1 - left));
 }
 
 const turbulenceRatio = ({ recent, near }: Noise): number =>
   Math.max(MIN_VARIANCE, recent.value) / Math.max(MIN_VARIANCE, near.value);
 
-/** When the last minute no longer resembles the last half hour, the older knowledge is rescaled and loses its weight. */
+/** When the last minute no longer resembles the last hour, the older knowledge is rescaled and loses its weight. */
 function followTurbulence(noise: Noise): void {
   const ratio = turbulenceRatio(noise);
   if (noise.near.n <= RECENT_MEMORY || (ratio > 0.45 && ratio < 1.9)) return;
