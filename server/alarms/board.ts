@@ -24,7 +24,7 @@ export interface AlarmStorage {
   save(changes: readonly AlarmChange[]): boolean;
 }
 
-export interface Source {
+interface Source {
   link: string | null;
   kind: AlarmKind;
   simulated: boolean;
@@ -33,17 +33,22 @@ export interface Source {
 /** An operator's request that the alarm's state does not allow. */
 export class AlarmConflict extends InputError {}
 
+/** A clock that is set back further than this ends a shelving, which would otherwise last that much longer. */
+const CLOCK_SLACK_MS = 60_000;
+
+/** A link has at most one alarm of a kind on the board. */
+const keyOf = ({ link, kind }: Pick<Alarm, 'link' | 'kind'>) => `${kind} ${link ?? ''}`;
+
 export type AlarmBoard = ReturnType<typeof createAlarmBoard>;
 
 /** The alarms that are not closed. They live in memory too, so that a full disk can itself raise one. */
 export function createAlarmBoard(storage: AlarmStorage, now: () => number) {
-  const alarms = new Map(storage.notClosed().map((alarm) => [alarm.id, alarm]));
+  const alarms = new Map(storage.notClosed().map((alarm) => [keyOf(alarm), alarm]));
   const changes = new Subject<AlarmChange>();
   let lastId = storage.lastId();
   let unsaved: AlarmChange[] = [];
 
-  const find = (link: string | null, kind: AlarmKind) =>
-    [...alarms.values()].find((alarm) => alarm.link === link && alarm.kind === kind);
+  const find = (link: string | null, kind: AlarmKind) => alarms.get(keyOf({ link, kind }));
 
   function save(): void {
     if (unsaved.length > 0 && storage.save(unsaved)) unsaved = [];
@@ -53,8 +58,8 @@ export function createAlarmBoard(storage: AlarmStorage, now: () => number) {
     const { id: alarmId, link, kind, severity, message, state } = alarm;
     const signed = { by: signature?.by ?? null, note: signature?.note ?? null };
     const entry = action && { alarmId, link, kind, t: now(), action, state, severity, message, ...signed };
-    if (state === 'closed') alarms.delete(alarmId);
-    else alarms.set(alarmId, alarm);
+    if (state === 'closed') alarms.delete(keyOf(alarm));
+    else alarms.set(keyOf(alarm), alarm);
     if (entry) {
       unsaved.push({ alarm, entry });
       save();
@@ -95,7 +100,7 @@ export function createAlarmBoard(storage: AlarmStorage, now: () => number) {
 
     /** An operator's action. Undefined if there never was such an alarm. */
     act(id: number, event: AlarmEvent, signature: Signature): Alarm | undefined {
-      const alarm = alarms.get(id);
+      const alarm = [...alarms.values()].find((one) => one.id === id);
       if (!alarm && id >= 1 && id <= lastId) throw new AlarmConflict('the alarm is closed');
       return alarm && apply(alarm, event, signature);
     },
@@ -103,7 +108,9 @@ export function createAlarmBoard(storage: AlarmStorage, now: () => number) {
     /** Call it every second. */
     tick(): void {
       for (const alarm of alarms.values()) {
-        if (alarm.state === 'shelved' && alarm.shelvedUntil <= now()) apply(alarm, { type: 'unshelve' });
+        if (alarm.state !== 'shelved') continue;
+        const isClockSetBack = now() < alarm.shelved.t - CLOCK_SLACK_MS;
+        if (alarm.shelvedUntil <= now() || isClockSetBack) apply(alarm, { type: 'unshelve' });
       }
       save();
     },

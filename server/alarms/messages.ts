@@ -10,12 +10,19 @@ const forSlack = (text: string) => text.replaceAll('&', '&amp;').replaceAll('<',
 
 const slackBody = (text: string) => JSON.stringify({ text: forSlack(text), mrkdwn: false });
 
-export function alarmBody({ format }: Webhook, alarm: Alarm, { action, t, by, note }: LogEntry): string {
-  const signed = by === null ? '' : ` by ${by}${note ? ` (${note})` : ''}`;
-  const what = action === 'returned' ? 'back to normal' : action;
-  const text = `${alarm.severity.toUpperCase()} on ${alarm.link ?? 'the server'}, ${what}${signed}. ${alarm.message}`;
+/** One line that can be read without the rest of the message. */
+function textOf({ link, severity, message, action, by, note }: LogEntry): string {
+  const place = link ?? 'the server';
+  if (action === 'returned') return `Back to normal on ${place}. It was: ${message}`;
+  const signed = `${by ? ` by ${by}` : ''}${note ? ` (${note})` : ''}`;
+  return `${severity.toUpperCase()} on ${place}, ${action}${signed}. ${message}`;
+}
+
+export function alarmBody({ format }: Webhook, alarm: Alarm, entry: LogEntry): string {
+  const { action, t, by, note } = entry;
+  const text = textOf(entry);
   // The same id comes again if a delivery is repeated, so that a receiver can tell.
-  const id = `${alarm.id}-${action}-${t}`;
+  const id = `${alarm.id}-${alarm.count}-${action}-${t}`;
   return format === 'slack' ? slackBody(text) : JSON.stringify({ type: 'alarm', id, action, t, by, note, text, alarm });
 }
 

@@ -21,24 +21,31 @@ export const worseIs = (kind: string): 1 | -1 => (kind === 'lowMargin' ? -1 : 1)
 
 function rule(worse: 1 | -1, usual: Omit<Rule, 'enabled'>) {
   const delay = z.number().min(0).max(3600);
+  const [worseSide, betterSide] = worse > 0 ? ['above', 'below'] : ['below', 'above'];
+  const clearFor = (set: number) =>
+    worse > 0 && usual.set > 0 ? (set * usual.clear) / usual.set : set + usual.clear - usual.set;
+  /** Or the alarm would be born escalated. */
+  const escalateFor = (set: number) => (worse * ((usual.escalate ?? set) - set) > 0 ? usual.escalate : null);
   return z
     .strictObject({
       enabled: z.boolean().default(true),
       severity: z.enum(SEVERITIES).default(usual.severity),
       set: z.number().default(usual.set),
       clear: z.number().optional(),
-      escalate: z.number().nullable().default(usual.escalate),
+      escalate: z.number().nullable().optional(),
       onDelayS: delay.default(usual.onDelayS),
       offDelayS: delay.default(usual.offDelayS),
     })
     .refine(({ set, clear = set }) => worse * (set - clear) >= 0, {
       path: ['clear'],
-      message: `must not be ${worse > 0 ? 'above' : 'below'} set`,
+      error: `must not be ${worseSide} set`,
     })
-    .transform(({ clear, ...given }): Rule => {
-      const following =
-        worse > 0 && usual.set > 0 ? (given.set * usual.clear) / usual.set : given.set + usual.clear - usual.set;
-      return { ...given, clear: clear ?? following };
+    .refine(({ set, escalate }) => worse * ((escalate ?? set) - set) >= 0, {
+      path: ['escalate'],
+      error: `must not be ${betterSide} set`,
+    })
+    .transform(({ set, clear = clearFor(set), escalate = escalateFor(set), ...rest }): Rule => {
+      return { ...rest, set, clear, escalate };
     })
     .prefault({});
 }
@@ -47,7 +54,7 @@ function rule(worse: 1 | -1, usual: Omit<Rule, 'enabled'>) {
 export const alarmsSchema = z.strictObject({
   /** Samples that reach us later than this are history, and raise nothing. */
   maxDelayS: z.number().positive().default(60),
-  fade: rule(1, { severity: 'warning', set: 3, clear: 2, escalate: 10, onDelayS: 0, offDelayS: 5 }),
+  fade: rule(1, { severity: 'warning', set: 3, clear: 2, escalate: 10, onDelayS: 5, offDelayS: 5 }),
   drift: rule(1, { severity: 'warning', set: 0, clear: 0, escalate: 6, onDelayS: 0, offDelayS: 5 }),
   dropout: rule(1, { severity: 'critical', set: 0, clear: 0, escalate: null, onDelayS: 0, offDelayS: 5 }),
   saturation: rule(1, { severity: 'warning', set: 0.25, clear: 0.15, escalate: null, onDelayS: 0, offDelayS: 10 }),

@@ -26,7 +26,10 @@ export function alarmStorage(store: Store, health: StorageHealth, couriers: read
       for (const { courier, t, body } of messages) store.outbox.add(courier.webhook.name, t, body);
     });
     for (const change of changes) carried.add(change);
-    for (const { courier, body } of messages) isSaved ? courier.wake() : courier.carry(body);
+    for (const { courier, t, body } of messages) {
+      if (isSaved) courier.wake();
+      else courier.carry(t, body);
+    }
     return isSaved;
   }
 

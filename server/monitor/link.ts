@@ -2,8 +2,7 @@ import type { Subject } from 'rxjs';
 import type { StoredLink } from '../../db/links.ts';
 import { search } from '../../db/samples/columns.ts';
 import type { AlarmBoard } from '../alarms/board.ts';
-import { type Checker, createChecker } from '../alarms/checker.ts';
-import { isOverdue, observeSignal, observeTelemetry } from '../alarms/observations.ts';
+import { isOverdue, type Telemetry } from '../alarms/observations.ts';
 import { type AlarmSettings, alarmsSchema } from '../alarms/settings.ts';
 import type { LinkConfig } from '../config/schema.ts';
 import { PASS_GAP_MS } from '../pipeline/passes.ts';
@@ -14,6 +13,7 @@ import type { Ack } from '../telemetry/frames.ts';
 import type { Logger } from '../telemetry/logger.ts';
 import type { StorageHealth } from './health.ts';
 import type { Jobs } from './jobs/pool.ts';
+import { type LinkAlarms, type Present, watchLink } from './link-alarms.ts';
 import { LinkAnalysis } from './link-analysis.ts';
 import { type Clock, type Presence, trackPresence } from './presence.ts';
 import type { Store } from './store.ts';
@@ -70,11 +70,8 @@ export interface LinkParts {
 
 /** A pass of old samples closes once no more have come for this long. */
 const BACKFILL_IDLE_MS = 10_000;
-const CHECK_EVERY_MS = 500;
-/** A satellite this low is rising or setting, and losing it is no trouble. */
-const MIN_ELEVATION_DEG = 3;
 
-/** One link of a running server: its analysis, whether it is live, and its alarms. */
+/** One link of a running server. It joins the link's analysis, its presence and its alarms, and tells how it stands. */
 export class Link {
   readonly id: number;
   readonly name: string;
@@ -84,28 +81,25 @@ export class Link {
   /** Samples since the server started, by what became of them. */
   readonly received = { stored: 0, duplicate: 0, rejected: 0 };
   private readonly rules: AlarmSettings;
-  private readonly checker: Checker;
+  private readonly alarms: LinkAlarms;
+  /** Worked out when it is first asked for after a change. */
   private status: Status | null = null;
   private lastSampleAt: number | null;
-  private checkedAt = 0;
-  private shown = '';
+  private announced = '';
 
   constructor(
     stored: StoredLink<LinkSettings>,
     readonly config: (LinkConfig & { simulated?: boolean }) | undefined,
     private readonly parts: LinkParts,
   ) {
-    const { store, health, jobs, alarms, clock } = parts;
+    const { store, health, jobs, clock } = parts;
     ({ id: this.id, name: this.name, settings: this.settings } = stored);
     this.rules = config?.alarms ?? alarmsSchema.parse({});
-    this.presence = trackPresence(clock, this.rules.maxDelayS);
     this.lastSampleAt = store.samples.newestTime(stored.id);
-    this.checker = createChecker(
-      this.rules,
-      (kind) => alarms.isTroubled(this.name, kind),
-      (kind, trouble) =>
-        alarms.report({ link: this.name, kind, simulated: this.currentStatus()?.simulated ?? false }, trouble),
-    );
+    this.presence = trackPresence(clock, this.rules.maxDelayS);
+    // A source that was missing before a restart still is.
+    if (parts.alarms.isTroubled(this.name, 'disconnected')) this.presence.disconnect(null);
+    this.alarms = watchLink(this.name, this.rules, () => this.present(), parts);
     this.analysis = new LinkAnalysis(stored, store, health, jobs, {
       onPasses: () => this.announceChange(),
       onCaughtUp: (arrivedAt) => this.resume(arrivedAt),
@@ -116,72 +110,45 @@ export class Link {
   /** Takes samples that have just been committed. Late ones among them are on the backlog already. */
   receive(batches: readonly SampleBatch[]): void {
     for (const stored of batches) {
-      const batch = sliceBatch(
-        stored,
-        search(stored.t, (t) => t > (this.lastSampleAt ?? 0)),
-      );
-      if (batch.t.length === 0) continue;
-      for (const piece of this.piecesOf(batch)) {
-        this.analysis.advance(piece);
-        this.status = null;
-        this.lastSampleAt = piece.t.at(-1)!;
-        if (this.presence.isFresh(this.lastSampleAt)) this.checkSignal();
-      }
-      this.presence.arrived(batch.t.at(-1)!);
-      this.parts.news.next({ type: 'samples', link: this, batch });
+      const firstNew = search(stored.t, (t) => t > (this.lastSampleAt ?? 0));
+      if (firstNew < stored.t.length) this.advance(sliceBatch(stored, firstNew));
     }
   }
 
   /** Call it every second. */
   tick(hasBacklog: boolean): void {
-    const { analysis, presence, checker, rules, parts } = this;
+    const { analysis, presence, alarms } = this;
     analysis.tick(hasBacklog);
-    const trouble =
-      analysis.error &&
-      ({
-        severity: 'critical',
-        message: `Analysis failed: ${analysis.error}. Samples are still being stored.`,
-      } as const);
-    if (trouble && !parts.alarms.isTroubled(this.name, 'analysis'))
-      parts.logger.error(`Link ${this.name}: ${trouble.message}`);
-    parts.alarms.report({ link: this.name, kind: 'analysis', simulated: false }, trouble || null);
-
+    alarms.checkAnalysis(analysis.error);
+    if (this.parts.health.fault()) presence.excuse();
     if (this.isPassOver()) analysis.close();
-    if (!analysis.isBehind && !this.isWatched()) checker.clear();
-    // While the database is down, the silence is ours and not the sender's.
-    else if (!analysis.isBehind && !parts.health.fault())
-      checker.check(observeTelemetry(presence.telemetry(), rules), parts.clock.steadyMs());
-    const now = `${this.condition()} ${presence.source()}`;
-    if (now !== this.shown) this.announce();
-    this.shown = now;
+    if (!analysis.isBehind) alarms.checkTelemetry(this.telemetry());
+
+    const standing = `${this.condition()} ${presence.source()}`;
+    if (standing !== this.announced) this.announce('state');
+    this.announced = standing;
   }
 
   state(): LinkState {
     const { name, analysis, presence, lastSampleAt } = this;
     const passId = analysis.open?.id ?? null;
-    const [delayMs, source] = [presence.delayMs(), presence.source()];
     return {
       name,
       state: this.condition(),
       error: analysis.error,
       passId,
       lastPassId: passId ?? this.parts.store.passes.latest(this.id)?.id ?? null,
-      status: this.currentStatus(),
+      status: this.present()?.status ?? null,
       lastSampleAt,
-      delayMs,
-      source,
+      delayMs: presence.delayMs(),
+      source: presence.source(),
     };
   }
 
   describe(): LinkDescription {
     const { config, settings } = this;
-    return {
-      ...this.state(),
-      title: config?.title ?? null,
-      configured: Boolean(config),
-      simulated: config?.simulated ?? false,
-      settings,
-    };
+    const { title = null, simulated = false } = config ?? {};
+    return { ...this.state(), title, configured: Boolean(config), simulated, settings };
   }
 
   count({ stored, duplicates, rejected }: Ack): void {
@@ -192,78 +159,77 @@ export class Link {
 
   /** Tells viewers that passes, notes or past samples have changed. */
   announceChange(): void {
-    this.status = null;
-    this.parts.news.next({ type: 'passes', link: this });
+    this.announce('passes');
   }
 
-  private currentStatus(): Status | null {
-    const { open } = this.analysis;
-    this.status = open && (this.status ?? statusOf(open.pass));
-    return this.status;
+  private advance(batch: SampleBatch): void {
+    const newest = batch.t.at(-1)!;
+    const pieces = this.presence.isFresh(newest) ? inSeconds(batch, this.rules.maxDelayS) : [batch];
+    for (const piece of pieces) {
+      this.analysis.advance(piece);
+      this.status = null;
+      this.lastSampleAt = piece.t.at(-1)!;
+      if (this.presence.isFresh(this.lastSampleAt)) this.alarms.checkSignal(this.lastSampleAt);
+    }
+    this.presence.arrived(newest);
+    this.parts.news.next({ type: 'samples', link: this, batch });
+  }
+
+  private present(): Present | null {
+    const pass = this.analysis.open?.pass;
+    if (!pass) return null;
+    this.status ??= statusOf(pass);
+    return { pass, status: this.status };
+  }
+
+  /** Null unless a pass is open and live. */
+  private telemetry(): Telemetry | null {
+    const pass = this.analysis.open?.pass;
+    return pass && this.presence.isLiveSince(pass.start) ? this.presence.telemetry(pass.cadence.usualStepMs) : null;
   }
 
   private condition(): LinkState['state'] {
     const { open, error, isBehind } = this.analysis;
-    if (error && isBehind) return 'error';
-    if (!open) return isBehind ? 'backfill' : this.lastSampleAt === null ? 'waiting' : 'idle';
-    if (!this.presence.isLiveSince(open.pass.start)) return 'backfill';
-    const telemetry = this.presence.telemetry();
-    return isOverdue(telemetry) && telemetry.silentS >= this.rules.stale.clear
-      ? 'stale'
-      : this.currentStatus()!.condition;
-  }
-
-  /** Fresh samples are cut into seconds, so that alarms see a short fade even if the sender reports seldom. */
-  private *piecesOf(batch: SampleBatch): Generator<SampleBatch> {
-    const { t } = batch;
-    const freshFrom = t.at(-1)! - 1000 * this.rules.maxDelayS;
-    for (let from = 0; from < t.length; ) {
-      const limit = this.presence.isFresh(t.at(-1)!) ? Math.max(freshFrom, t[from]! + 1000) : Number.POSITIVE_INFINITY;
-      const to = search(t, (time) => time >= limit);
-      yield sliceBatch(batch, from, to);
-      from = to;
-    }
-  }
-
-  private checkSignal(): void {
-    const t = this.lastSampleAt!;
-    if (t - this.checkedAt < CHECK_EVERY_MS || !this.analysis.open || this.isLow()) return;
-    this.checkedAt = t;
-    this.checker.check(observeSignal(this.currentStatus()!, this.rules), t);
-  }
-
-  private isWatched(): boolean {
-    const { open } = this.analysis;
-    return open !== null && this.presence.isLiveSince(open.pass.start) && !this.isLow();
-  }
-
-  /** A TLE that has the satellite under the horizon for the whole pass is wrong, and must not silence the alarms. */
-  private isLow(): boolean {
-    const elevationDeg = this.currentStatus()?.satellite?.elevationDeg ?? 90;
-    return elevationDeg < MIN_ELEVATION_DEG && Boolean(this.analysis.open?.pass.motion.reference);
+    if (isBehind) return error ? 'error' : 'backfill';
+    if (!open) return this.lastSampleAt === null ? 'waiting' : 'idle';
+    const telemetry = this.telemetry();
+    if (!telemetry) return 'backfill';
+    const isStale = isOverdue(telemetry) && telemetry.silentS >= this.rules.stale.clear;
+    return isStale ? 'stale' : this.present()!.status.condition;
   }
 
   private isPassOver(): boolean {
     const pass = this.analysis.open?.pass;
     if (!pass) return false;
     const idleMs = this.presence.idleMs();
-    if (!this.presence.isLiveSince(pass.start))
-      return idleMs >= Math.max(BACKFILL_IDLE_MS, 3 * pass.cadence.usualStepMs);
-    return idleMs + this.lastSampleAt! - pass.lastLight >= PASS_GAP_MS;
+    return this.presence.isLiveSince(pass.start)
+      ? idleMs + this.lastSampleAt! - pass.lastLight >= PASS_GAP_MS
+      : idleMs >= Math.max(BACKFILL_IDLE_MS, 3 * pass.cadence.usualStepMs);
   }
 
   private resume(arrivedAt: number): void {
     const { store, clock } = this.parts;
     this.lastSampleAt = store.samples.newestTime(this.id);
     // After a restart, only the stored time of arrival can tell a pass that was live from one that was back-filled.
-    const isFirst = this.presence.delayMs() === null;
-    if (isFirst && arrivedAt && this.lastSampleAt)
-      this.presence.arrived(this.lastSampleAt, Math.max(0, clock.now() - arrivedAt));
-    this.announce();
+    if (this.presence.delayMs() === null && arrivedAt && this.lastSampleAt) {
+      this.presence.arrived(this.lastSampleAt, Math.max(1, clock.now() - arrivedAt));
+    }
+    this.announce('state');
   }
 
-  private announce(): void {
+  private announce(type: 'state' | 'passes'): void {
     this.status = null;
-    this.parts.news.next({ type: 'state', link: this });
+    this.parts.news.next({ type, link: this });
+  }
+}
+
+/** Cuts the last `lastS` of a batch into seconds, so that alarms see a short fade even if the sender reports seldom. */
+function* inSeconds(batch: SampleBatch, lastS: number): Generator<SampleBatch> {
+  const { t } = batch;
+  for (let from = 0; from < t.length; ) {
+    const limit = Math.max(t.at(-1)! - 1000 * lastS, t[from]! + 1000);
+    const to = search(t, (time) => time >= limit);
+    yield sliceBatch(batch, from, to);
+    from = to;
   }
 }

@@ -1,4 +1,5 @@
 import type { Telemetry } from '../alarms/observations.ts';
+import { PASS_GAP_MS } from '../pipeline/passes.ts';
 
 /** Wall time for stamps and for comparing with sample times; steady time, which never jumps, for waiting. */
 export interface Clock {
@@ -6,44 +7,53 @@ export interface Clock {
   steadyMs(): number;
 }
 
-/** The first wait is a guess, and forgiving. */
+/** Frames that arrive within this time are one delivery. */
+const BURST_MS = 500;
+/** Until a sender has shown its habits, it is taken to report every second. */
 const FIRST_WAIT_MS = 1000;
+/** A source's last samples may be stored a moment after it has gone. */
+const LAST_WORDS_MS = 1000;
 
 export type Presence = ReturnType<typeof trackPresence>;
 
 /** Knows whether a link's samples are news or history, and how long its sender has been quiet or away. */
 export function trackPresence(clock: Clock, maxDelayS: number) {
+  const maxDelayMs = 1000 * maxDelayS;
+  const habits = learnHabits();
+  const sources = trackSources(clock);
   /** The newest sample that was news, and when it came. */
   let fresh: { t: number; steadyMs: number } | null = null;
+  /** Wall time less steady time, when the wall clock last agreed with the sender's. */
+  let agreedOffsetMs = Number.NaN;
   let lastArrivalMs = Number.NEGATIVE_INFINITY;
-  let usualWaitMs: number | null = null;
+  let listeningSinceMs = clock.steadyMs();
   let delayMs: number | null = null;
-  const sources = new Set<unknown>();
-  let disconnectedMs: number | null = null;
 
-  /** A sample that has kept pace with the last fresh one is fresh too, whatever the wall clock has done meanwhile. */
-  function isFresh(t: number): boolean {
-    const behindPace = fresh ? clock.steadyMs() - fresh.steadyMs - (t - fresh.t) : Number.POSITIVE_INFINITY;
-    return Math.min(clock.now() - t, Math.abs(behindPace)) <= 1000 * maxDelayS;
-  }
+  /** A sample is on time by the wall clock or, should that have jumped, by the clock as it ran before. */
+  const isFresh = (t: number, agoMs = 0): boolean =>
+    clock.now() - agoMs - t <= maxDelayMs || Math.abs(clock.steadyMs() - agoMs + agreedOffsetMs - t) <= maxDelayMs;
 
   return {
     isFresh,
+    connect: sources.connect,
+    disconnect: sources.disconnect,
+    source: sources.state,
 
     /** Notes the newest sample of a batch that came `agoMs` ago. */
     arrived(t: number, agoMs = 0): void {
-      const steadyMs = clock.steadyMs() - agoMs;
+      lastArrivalMs = clock.steadyMs() - agoMs;
       delayMs = clock.now() - agoMs - t;
-      lastArrivalMs = steadyMs;
-      if (!isFresh(t) && delayMs > 1000 * maxDelayS) return;
-      const waitMs = steadyMs - (fresh?.steadyMs ?? steadyMs);
-      // An outage must not teach patience, so one wait counts for little more than the usual one.
-      if (waitMs > 50)
-        usualWaitMs =
-          usualWaitMs === null
-            ? Math.min(waitMs, 60_000)
-            : usualWaitMs + (Math.min(waitMs, 3 * usualWaitMs + 1000) - usualWaitMs) / 4;
-      fresh = { t, steadyMs };
+      if (!isFresh(t, agoMs)) return;
+      if (Math.abs(delayMs) <= maxDelayMs) agreedOffsetMs = clock.now() - clock.steadyMs();
+      fresh = { t, steadyMs: lastArrivalMs };
+      if (agoMs > 0) return;
+      habits.note(lastArrivalMs);
+      sources.heard();
+    },
+
+    /** Says that no sample could have been taken until now, so that the sender is not blamed for the silence. */
+    excuse(): void {
+      listeningSinceMs = clock.steadyMs();
     },
 
     /** Whether the pass that began at `start` has had fresh samples. */
@@ -52,24 +62,52 @@ export function trackPresence(clock: Clock, maxDelayS: number) {
     idleMs: (): number => clock.steadyMs() - lastArrivalMs,
     delayMs: () => delayMs,
 
+    /** `stepMs` is the usual step between samples, which no sender can report more often than. */
+    telemetry: (stepMs: number): Telemetry => ({
+      silentS: (clock.steadyMs() - (fresh?.steadyMs ?? lastArrivalMs)) / 1000,
+      listenedS: (clock.steadyMs() - listeningSinceMs) / 1000,
+      usualWaitS: Math.max(stepMs, habits.usualWaitMs()) / 1000,
+      disconnectedS: sources.goneForS(),
+    }),
+  };
+}
+
+/** The usual wait is the median of the last three, so that neither one outage nor one early frame changes it. */
+function learnHabits() {
+  let waitsMs: number[] = [];
+  let deliveredMs = Number.NEGATIVE_INFINITY;
+  return {
+    note(steadyMs: number): void {
+      const waitMs = steadyMs - deliveredMs;
+      if (waitMs < BURST_MS) return;
+      if (waitMs < PASS_GAP_MS) waitsMs = [...waitsMs.slice(-2), waitMs];
+      deliveredMs = steadyMs;
+    },
+    usualWaitMs: (): number => waitsMs.toSorted((a, b) => a - b)[Math.floor((waitsMs.length - 1) / 2)] ?? FIRST_WAIT_MS,
+  };
+}
+
+/** The sockets, serial ports and brokers that feed a link. */
+function trackSources(clock: Clock) {
+  const connected = new Set<unknown>();
+  let goneMs: number | null = null;
+  return {
     connect(source: unknown): void {
-      sources.add(source);
-      disconnectedMs = null;
+      connected.add(source);
+      goneMs = null;
     },
     disconnect(source: unknown): void {
-      sources.delete(source);
-      if (sources.size === 0) disconnectedMs ??= clock.steadyMs();
+      connected.delete(source);
+      if (connected.size === 0) goneMs ??= clock.steadyMs();
     },
-    source: () =>
-      (sources.size > 0 ? 'connected' : disconnectedMs === null ? null : 'disconnected') as
-        | 'connected'
-        | 'disconnected'
-        | null,
-
-    telemetry: (): Telemetry => ({
-      silentS: (clock.steadyMs() - (fresh?.steadyMs ?? lastArrivalMs)) / 1000,
-      usualWaitS: (usualWaitMs ?? FIRST_WAIT_MS) / 1000,
-      disconnectedS: disconnectedMs === null ? null : (clock.steadyMs() - disconnectedMs) / 1000,
-    }),
+    /** Samples that come with nothing connected come by POST, and then no source is missed. */
+    heard(): void {
+      if (goneMs !== null && clock.steadyMs() - goneMs > LAST_WORDS_MS) goneMs = null;
+    },
+    goneForS: () => (goneMs === null ? null : (clock.steadyMs() - goneMs) / 1000),
+    state(): 'connected' | 'disconnected' | null {
+      if (connected.size > 0) return 'connected';
+      return goneMs === null ? null : 'disconnected';
+    },
   };
 }
