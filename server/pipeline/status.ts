@@ -80,7 +80,7 @@ export function statusOf(pass: Pass): Status {
 /** The rolling window in full: costlier than the status, so made only for a link that someone is looking at. */
 export function windowFits(pass: Pass): Fits {
   const tally = pass.window.slices.map((slice) => slice.tally).reduce(addTally, emptyTally());
-  const { distribution: _, ...fits } = describeFits(tally, lagsInWindow(pass));
+  const { distribution: _, span: __, ...fits } = describeFits(tally, lagsInWindow(pass));
   return fits;
 }
 

@@ -1,4 +1,5 @@
 import { tleWarning } from '../optics/orbit.ts';
+import { readingsIn } from '../stats/histogram.ts';
 import type { LognormalFit } from '../stats/lognormal.ts';
 import { rankModels } from '../stats/models/ranking.ts';
 import { clippedMoments, varianceOf } from '../stats/moments.ts';
@@ -39,7 +40,7 @@ export interface Summary extends Fits {
 export function summarise(pass: Pass, { closed = false } = {}): Summary {
   const { settings, window } = pass;
   const tally = [window.earlier, ...window.slices.map((slice) => slice.tally)].reduce(addTally, emptyTally());
-  const { distribution, warnings, ...fits } = describeFits(tally, window.variogram);
+  const { distribution, span, warnings, ...fits } = describeFits(tally, window.variogram);
   const { fit } = fits;
   const driftFree = fit && driftFreeFit(pass, fit);
   if (driftFree?.reason) warnings.push(`No drift-free fit: ${driftFree.reason}.`);
@@ -54,7 +55,11 @@ export function summarise(pass: Pass, { closed = false } = {}): Summary {
     fadeTable: inTime?.fadeTable ?? null,
     timeStructure: inTime?.timeStructure ?? null,
     models:
-      fit && rankModels(distribution, { effectiveSamples: fit.effectiveSamples, beams: settings.model?.beams ?? 2 }),
+      fit &&
+      rankModels(distribution, {
+        effectiveSamples: readingsIn(distribution) / span.shape,
+        beams: settings.model?.beams ?? 2,
+      }),
     referenceGeometry: pass.motion.reference,
     events: closed ? closedEvents(pass) : eventsOf(pass),
     warnings: [...warnings, ...orbitWarnings(pass)],

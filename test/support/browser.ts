@@ -19,7 +19,8 @@ export async function openPage(url, options = {}) {
   page.on('pageerror', (error) => faults.push(error.stack));
   page.on('console', (message) => {
     // A refused request or a stopped server is logged too, and is the test's own doing.
-    if (message.type() === 'error' && !/Failed to load resource|WebSocket connection/.test(message.text())) faults.push(message.text());
+    if (message.type() === 'error' && !/Failed to load resource|WebSocket connection/.test(message.text()))
+      faults.push(message.text());
   });
   onTestFinished(async () => {
     await context.close();
@@ -30,4 +31,5 @@ export async function openPage(url, options = {}) {
 }
 
 /** Polls the text of whatever matches, for `await textOf(page, '.state').toContain(…)`. */
-export const textOf = (page, selector) => expect.poll(async () => (await page.locator(selector).allInnerTexts()).join('\n'));
+export const textOf = (page, selector) =>
+  expect.poll(async () => (await page.locator(selector).allInnerTexts()).join('\n'));

@@ -6,7 +6,7 @@ import type { LinkSettings } from '../settings.ts';
 import type { Block } from '../steps/blocks.ts';
 import { type Drift, findDrift, followDrift } from './drift.ts';
 import { type Fade, findFade, followFade } from './fade.ts';
-import { anyStep, bestOf, keepLesson, newTrack, type Tracks, unlearnSince } from './track.ts';
+import { anyStep, bestOf, isGradual, keepLesson, newTrack, type Tracks, unlearnSince } from './track.ts';
 
 /** Fades and drift are told apart by comparing them, so one detector looks for both. A fade may interrupt a drift. */
 export interface Changes {
@@ -105,7 +105,7 @@ function acceptSteps({ tracks, steps }: Changes): void {
   for (const track of Object.values(tracks)) {
     const step = anyStep(track, STEP_Z);
     if (!step || step.lag < MIN_STEP_AGE) continue;
-    if (bestOf(track, hinge, Math.sign(step.size)).explained >= 0.88 * step.explained) continue;
+    if (isGradual(track, bestOf(track, hinge, Math.sign(step.size)))) continue;
     const t = timeAt(track.series, step.lag);
     forgetBefore(track.series, t);
     if (track === tracks.level) steps.push(t);

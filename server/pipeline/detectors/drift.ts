@@ -115,10 +115,14 @@ export function followDrift(drift: Drift, tracks: Tracks, block: Block, settings
 
   if (drift.blocksSinceRaised % 10 === 0) refineOnset(drift, tracks);
   measure(drift, tracks, block, settings);
-  const away = direction * (meanOf(witness.series, Math.min(blocks, RATE_BLOCKS / 2)) - drift.baseline);
-  drift.furthest = Math.max(drift.furthest, away);
+  const awayOver = (count: number) => direction * (meanOf(witness.series, Math.min(blocks, count)) - drift.baseline);
+  drift.furthest = Math.max(drift.furthest, awayOver(RATE_BLOCKS / 2));
+  const since = drift.blocksSinceRaised;
+  const isBack = since > 20 && awayOver(RATE_BLOCKS / 2) < drift.furthest / 8;
+  // A false alarm has a baseline that chance set too high, so the level may never return all the way.
+  const cameToNothing = since > RATE_BLOCKS / 2 && awayOver(since) < 0.8 * minMove;
   const hasStopped = () => !anyHinge(witness, direction, 3);
-  if (drift.blocksSinceRaised > 20 && away < drift.furthest / 8) end(block.t, 'recovery');
+  if (isBack || cameToNothing) end(block.t, 'recovery');
   else if (block.t - event.start > SETTLE_MS && hasStopped()) end(block.t, 'settled');
 }
 

@@ -72,15 +72,22 @@ export const anyStep = (track: Track, z: number): Change | null => significant(t
 export function anyHinge(track: Track, direction: number, z: number): Change | null {
   const change = significant(track, hinge, ANY_LAG, direction, z);
   if (!change || change.lag >= LONG_HINGE) return change;
-  return isSignificant(track.noise, change, Math.sqrt(z * z + 6 * Math.log(LONG_HINGE / Math.max(change.lag, 20)))) ? change : null;
+  return isSignificant(track.noise, change, Math.sqrt(z * z + 6 * Math.log(LONG_HINGE / Math.max(change.lag, 20))))
+    ? change
+    : null;
 }
 
 export const bestOf = ({ series }: Track, shape: typeof hinge, direction: number): Change =>
   bestChange(series, shape, { direction, ...ANY_LAG, spacing: 1 });
 
 /**
- * Whether a hinge describes the series about as well as a step does. On a true step the best hinge explains at most
- * three quarters as much, so the line is drawn between that and all.
+ * Whether a hinge describes the series as well as a step does. On a true step the best hinge explains about three
+ * quarters as much. Where the noise is low enough to tell, the step may not be clearly the better one either.
  */
-export const isGradual = (track: Track, change: Change): boolean =>
-  change.explained >= 0.88 * bestOf(track, step, Math.sign(change.size)).explained;
+export function isGradual(track: Track, change: Change): boolean {
+  const { explained } = bestOf(track, step, Math.sign(change.size));
+  return (
+    change.explained >= 0.88 * explained &&
+    !isSignificant(track.noise, { ...change, explained: explained - change.explained }, 2)
+  );
+}

@@ -35,8 +35,10 @@ const FEW_EFFECTIVE_SAMPLES = 25;
 export const spanOf = (levels: CensoredMoments, lags: LagSums): CorrelationSpan =>
   correlationSpan(autocorrelation(lags, varianceOf(clippedMoments(levels))));
 
-export const scintillationIndexOf = ({ power }: Tally): number | null =>
-  power.n > 1 && power.mean > 0 ? varianceOf(power) / power.mean ** 2 : null;
+export function scintillationIndexOf({ power }: Tally): number | null {
+  const index = varianceOf(power) / power.mean ** 2;
+  return power.n > 1 && power.mean > 0 && Number.isFinite(index) ? index : null;
+}
 
 export function spotOf({ spotX, spotY, jitter }: Tally): Spot | null {
   if (jitter.dof < 1) return null;
@@ -44,7 +46,10 @@ export function spotOf({ spotX, spotY, jitter }: Tally): Spot | null {
   return { x: spotX.mean, y: spotY.mean, jitterX, jitterY };
 }
 
-export function describeFits(tally: Tally, lags: LagSums): Fits & { distribution: Distribution } {
+export function describeFits(
+  tally: Tally,
+  lags: LagSums,
+): Fits & { distribution: Distribution; span: CorrelationSpan } {
   const distribution = distributionOf(tally.bins, tally.levels);
   const span = spanOf(tally.levels, lags);
   const { fit, reason } = fitLognormal(tally.levels, span);
@@ -73,5 +78,6 @@ export function describeFits(tally: Tally, lags: LagSums): Fits & { distribution
     spot: spotOf(tally),
     warnings,
     distribution,
+    span,
   };
 }
