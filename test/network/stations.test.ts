@@ -37,6 +37,7 @@ describe.skipIf(!natsServer)('a network of stations', () => {
       south: signal({ seed: 2, seconds: 1800, rateHz: 5, spot: () => [0.1, 0], isDark: during(900, 930) }),
     };
     passes.north[4000].v = 'over';
+    Object.assign(passes.north[4001], { v: 4.4, gain: 'high' });
 
     /** Feeds both stations one sixth of their pass, in many frames. */
     const feed = (sixth) =>

@@ -1,18 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sparingly } from '../../sources/sender/sparingly.ts';
-import { type SampleBatch, sliceBatch } from '../../telemetry/batch.ts';
-import { framesOf } from '../../telemetry/decode.ts';
+import type { SampleBatch } from '../../telemetry/batch.ts';
 import { messageOf } from '../../telemetry/errors.ts';
 import type { Frame } from '../../telemetry/frames.ts';
 import type { Logger } from '../../telemetry/logger.ts';
 import type { Link, LinkNews } from '../link.ts';
 import type { Monitor } from '../monitor.ts';
+import { FRAME_SAMPLES, messagesOf } from './messages.ts';
 import { nextParcel, type Parcel } from './parcel.ts';
 
-const FRAME_SAMPLES = 500;
 /** The relay works in bursts of at most this many samples, or this long, and then rests as long as it worked. */
 const BURST_SAMPLES = 10_000;
-const BURST_MS = 10;
+const BURST_MS = 20;
 const IDLE_MS = 100;
 const RETRY_MS = 1000;
 /** Once the relay is this far behind a link's newest sample, live samples overtake the backlog. */
@@ -31,13 +30,7 @@ export async function relay(
   const retryAt = new Map<Link, number>();
   const rest = (ms: number) => sleep(ms, undefined, { signal: ended }).catch(() => {});
 
-  function send({ name }: Link, batch: SampleBatch): Promise<unknown> {
-    const frames: Frame[] = [];
-    for (let from = 0; from < batch.t.length; from += FRAME_SAMPLES) {
-      frames.push(...framesOf(name, sliceBatch(batch, from, Math.min(batch.t.length, from + FRAME_SAMPLES))));
-    }
-    return Promise.all(frames.map(publish));
-  }
+  const send = ({ name }: Link, batch: SampleBatch) => Promise.all(messagesOf(name, batch).map(publish));
 
   /** These samples are on the backlog too, so a failure loses nothing and success costs a duplicate. */
   function overtake(item: LinkNews): void {
@@ -52,7 +45,8 @@ export async function relay(
       const { t } = parcel.samples;
       onPacked(t.length);
       const lagMs = parcel.isFull ? (store.samples.newestTime(link.id) ?? 0) - (t.at(-1) ?? 0) : 0;
-      behind[lagMs > OVERTAKE_MS ? 'add' : 'delete'](link);
+      if (lagMs > OVERTAKE_MS) behind.add(link);
+      else behind.delete(link);
       await send(link, parcel.samples);
       return [parcel];
     } catch (error) {
