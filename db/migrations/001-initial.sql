@@ -18,9 +18,9 @@ CREATE TABLE chunks (
   first_t REAL NOT NULL,
   last_t REAL NOT NULL,
   count INTEGER NOT NULL,
-  longest_step REAL NOT NULL,
   has_quadrants INTEGER NOT NULL,
-  extremes TEXT NOT NULL
+  -- JSON: [first_t, last_t, count, the longest step, [[t, reading, gain], ...]] with the extremes at each gain.
+  outline TEXT NOT NULL
 ) STRICT;
 CREATE INDEX chunks_by_time ON chunks (link_id, first_t);
 

@@ -20,23 +20,48 @@ const HEADER_BYTES = 8;
 const CHECKSUM_BYTES = 4;
 const Has = { quadrants: 1, simulated: 2, arrivedAt: 4 } as const;
 
+/** The worst case is twenty times the usual size, so its room is taken once rather than for every chunk. */
+let workspace = Buffer.alloc(0);
+
 /** A sample as [t, v, gain]. JSON has no infinity, so an over-range reading is null. */
 export type Extreme = [t: number, v: number | null, gain: string];
 
-export interface Chunk {
-  data: Buffer;
+/** What is known of some neighbouring samples without reading them. */
+export interface Outline {
+  firstT: number;
+  lastT: number;
+  count: number;
   longestStep: number;
   /** The lowest and the highest reading at each gain: whatever the calibration, the extremes of power are among them. */
   extremes: Extreme[];
 }
 
-export function encodeChunk(columns: Columns): Chunk {
-  const { t, v, q, simulated, arrivedAt } = columns;
-  const { names, codes, extremes } = indexGains(columns);
+export function outlineOf({ t, v, gain }: Columns, from = 0, to = t.length): Outline {
+  const ends = new Map<string, [low: number, high: number]>();
+  let longestStep = 0;
+  for (let i = from + 1; i < to; i++) if (t[i]! - t[i - 1]! > longestStep) longestStep = t[i]! - t[i - 1]!;
+  for (let i = from; i < to; ) {
+    const name = gain[i]!;
+    let [low, high] = ends.get(name) ?? [i, i];
+    for (; i < to && gain[i] === name; i++) {
+      if (v[i]! < v[low]!) low = i;
+      if (v[i]! > v[high]!) high = i;
+    }
+    ends.set(name, [low, high]);
+  }
+  const extremes: Extreme[] = [];
+  for (const pair of ends.values()) for (const i of pair) extremes.push([t[i]!, v[i]!, gain[i]!]);
+  return { firstT: t[from]!, lastT: t[to - 1]!, count: to - from, longestStep, extremes };
+}
+
+export function encodeChunk(columns: Columns): Outline & { data: Buffer } {
+  const { t, v, gain, q, simulated, arrivedAt } = columns;
+  const outline = outlineOf(columns);
+  const names = [...new Set(outline.extremes.map(([, , name]) => name))];
   const nameBytes = Buffer.from(JSON.stringify(names));
-  const bytes = Buffer.allocUnsafe(
-    HEADER_BYTES + CHECKSUM_BYTES + nameBytes.length + (q ? 9 : 5) * maxPackedBytes(t.length),
-  );
+  const room = HEADER_BYTES + nameBytes.length + (q ? 9 : 5) * maxPackedBytes(t.length) + CHECKSUM_BYTES;
+  if (workspace.length < room) workspace = Buffer.allocUnsafe(room);
+  const bytes = workspace;
   bytes[0] = FORMAT;
   bytes[1] = (q ? Has.quadrants : 0) | (simulated ? Has.simulated : 0) | (arrivedAt ? Has.arrivedAt : 0);
   bytes.writeUInt16LE(t.length, 2);
@@ -44,34 +69,12 @@ export function encodeChunk(columns: Columns): Chunk {
   const cursor: Cursor = { bytes, at: HEADER_BYTES + nameBytes.copy(bytes, HEADER_BYTES) };
   writeTimes(cursor, t, 1000);
   writeReadings(cursor, v);
-  if (names.length > 1) writeIntegers(cursor, codes);
+  if (names.length > 1) writeIntegers(cursor, new Float64Array(gain.map((name) => names.indexOf(name))));
   if (q) writeReadings(cursor, q);
   if (simulated) writeIntegers(cursor, new Float64Array(simulated));
   if (arrivedAt) writeTimes(cursor, arrivedAt, 1);
-  cursor.at = bytes.writeUInt32LE(crc32(bytes.subarray(0, cursor.at)), cursor.at);
-
-  let longestStep = 0;
-  for (let i = 1; i < t.length; i++) if (t[i]! - t[i - 1]! > longestStep) longestStep = t[i]! - t[i - 1]!;
-  return { data: bytes.subarray(0, cursor.at), longestStep, extremes };
-}
-
-function indexGains({ t, v, gain }: Columns) {
-  const names: string[] = [];
-  const ends: { low: number; high: number }[] = [];
-  const codes = new Float64Array(t.length);
-  for (let i = 0, code = -1; i < t.length; i++) {
-    if (i === 0 || gain[i] !== gain[i - 1]) code = names.indexOf(gain[i]!);
-    if (code < 0) {
-      code = names.push(gain[i]!) - 1;
-      ends.push({ low: i, high: i });
-    }
-    codes[i] = code;
-    const end = ends[code]!;
-    if (v[i]! < v[end.low]!) end.low = i;
-    if (v[i]! > v[end.high]!) end.high = i;
-  }
-  const extremes = ends.flatMap(({ low, high }) => [low, high].map((i): Extreme => [t[i]!, v[i]!, gain[i]!]));
-  return { names, codes, extremes };
+  const end = bytes.writeUInt32LE(crc32(bytes.subarray(0, cursor.at)), cursor.at);
+  return { ...outline, data: Buffer.from(bytes.subarray(0, end)) };
 }
 
 export class DamagedChunk extends Error {}

@@ -25,18 +25,19 @@ export function pick(ranges: Range[], source: Columns, i: number): void {
 }
 
 export function join(ranges: readonly Range[]): Columns {
-  const [only] = ranges;
-  if (ranges.length === 1 && only!.to - only!.from === only!.source.t.length) return only!.source;
+  if (ranges.length === 1) return slice(ranges[0]!);
   const length = ranges.reduce((total, { from, to }) => total + to - from, 0);
-  const joined: Columns = { t: new Float64Array(length), v: new Float64Array(length), gain: new Array(length) };
+  const joined: Columns = { t: new Float64Array(length), v: new Float64Array(length), gain: [] };
+  const gains: string[][] = [];
   let at = 0;
   for (const { source, from, to } of ranges) {
     joined.t.set(source.t.subarray(from, to), at);
     joined.v.set(source.v.subarray(from, to), at);
-    for (let i = from; i < to; i++) joined.gain[at + i - from] = source.gain[i]!;
-    if (source.q?.subarray(4 * from, 4 * to).some((reading) => !Number.isNaN(reading))) {
+    gains.push(source.gain.slice(from, to));
+    const q = quadrantsOf({ source, from, to });
+    if (q) {
       joined.q ??= new Float64Array(4 * length).fill(Number.NaN);
-      joined.q.set(source.q.subarray(4 * from, 4 * to), 4 * at);
+      joined.q.set(q, 4 * at);
     }
     if (source.simulated) {
       joined.simulated ??= new Uint8Array(length);
@@ -48,7 +49,26 @@ export function join(ranges: readonly Range[]): Columns {
     }
     at += to - from;
   }
+  // `concat` copies in bulk, but can take only so many arguments.
+  joined.gain = gains.length < 1000 ? joined.gain.concat(...gains) : gains.flat();
   return joined;
+}
+
+/** Typed columns are shared, not copied. */
+export function slice({ source, from, to }: Range): Columns {
+  if (to - from === source.t.length) return source;
+  const { t, v, gain, simulated, arrivedAt } = source;
+  const sliced: Columns = { t: t.subarray(from, to), v: v.subarray(from, to), gain: gain.slice(from, to) };
+  const q = quadrantsOf({ source, from, to });
+  if (q) sliced.q = q;
+  if (simulated) sliced.simulated = simulated.subarray(from, to);
+  if (arrivedAt) sliced.arrivedAt = arrivedAt.subarray(from, to);
+  return sliced;
+}
+
+function quadrantsOf({ source, from, to }: Range): Float64Array | undefined {
+  const q = source.q?.subarray(4 * from, 4 * to);
+  return q?.some((reading) => !Number.isNaN(reading)) ? q : undefined;
 }
 
 /** The index of the first time for which `isPast` holds, in ascending times. */

@@ -15,6 +15,14 @@ const POWERS_OF_TEN = Array.from({ length: MAX_DECIMALS + 1 }, (_, decimals) => 
 /** The most that any of the writers here needs for a column. */
 export const maxPackedBytes = (count: number): number => 8 * count + 9 * Math.ceil(count / GROUP) + 9;
 
+let scratch = new Float64Array(0);
+
+/** Room for one column at a time: allocating it would cost as much as filling it. */
+function scratchOf(length: number): Float64Array {
+  if (scratch.length < length) scratch = new Float64Array(length);
+  return scratch.subarray(0, length);
+}
+
 /** In groups of 128: the least value as a double, a width in bytes, then each value's excess in that width. */
 export function writeIntegers(cursor: Cursor, values: Float64Array): void {
   const { bytes } = cursor;
@@ -32,8 +40,9 @@ export function writeIntegers(cursor: Cursor, values: Float64Array): void {
     at = bytes.writeDoubleLE(least, at);
     bytes[at++] = width;
     for (let i = from; width > 0 && i < to; i++) {
-      let excess = values[i]! - least;
-      for (let k = 0; k < width; k++, excess = Math.floor(excess * (1 / 256))) bytes[at++] = excess & 255;
+      const excess = values[i]! - least;
+      const low = excess >>> 0;
+      for (let k = 0; k < width; k++) bytes[at++] = (k < 4 ? low : excess / 2 ** 32) >>> (8 * (k & 3));
     }
   }
   cursor.at = at;
@@ -51,7 +60,8 @@ export function readIntegers(cursor: Cursor, count: number): Float64Array {
     if (!Number.isInteger(least) || width > MAX_WIDTH || at + width * (to - from) > bytes.length) {
       throw new RangeError('a group of numbers is malformed');
     }
-    for (let i = from; i < to; i++, at += width) {
+    if (width === 0) values.fill(least, from, to);
+    for (let i = from; width > 0 && i < to; i++, at += width) {
       let excess = 0;
       for (let k = width - 1; k >= 0; k--) excess = excess * 256 + bytes[at + k]!;
       values[i] = least + excess;
@@ -63,7 +73,7 @@ export function readIntegers(cursor: Cursor, count: number): Float64Array {
 
 /** Times, in units of 1/`perMs` ms: the first as a double, then the steps. Even steps take no bytes at all. */
 export function writeTimes(cursor: Cursor, times: Float64Array, perMs: number): void {
-  const steps = new Float64Array(times.length - 1);
+  const steps = scratchOf(times.length - 1);
   let previous = Math.round(times[0]! * perMs);
   cursor.at = cursor.bytes.writeDoubleLE(previous, cursor.at);
   for (let i = 0; i < steps.length; i++) {
@@ -89,7 +99,7 @@ export function readTimes(cursor: Cursor, count: number, perMs: number): Float64
 
 /** As integers, with the fewest decimals that give every value back exactly; failing that, as doubles. */
 export function writeReadings(cursor: Cursor, values: Float64Array): void {
-  const scaled = new Float64Array(values.length);
+  const scaled = scratchOf(values.length);
   for (let decimals = 0; decimals <= MAX_DECIMALS; decimals++) {
     if (!scaleExactly(values, POWERS_OF_TEN[decimals]!, scaled)) continue;
     cursor.bytes[cursor.at++] = decimals;

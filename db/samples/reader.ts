@@ -1,6 +1,6 @@
 import type { Database } from '../database.ts';
-import { decodeChunk, type Extreme } from './chunk.ts';
-import { type Columns, join, search } from './columns.ts';
+import { decodeChunk, type Extreme, type Outline } from './chunk.ts';
+import { type Columns, search, slice } from './columns.ts';
 
 export interface ChunkHead {
   id: number;
@@ -9,17 +9,16 @@ export interface ChunkHead {
   count: number;
 }
 
-/** What is known of a chunk without reading its samples. */
-export interface Outline extends ChunkHead {
-  longestStep: number;
-  extremes: Extreme[];
-}
+type OutlineRow = [id: number, [firstT: number, lastT: number, count: number, longestStep: number, Extreme[]]];
+
+const OUTLINES_AT_ONCE = 500;
 
 const HEAD = 'id, first_t AS firstT, last_t AS lastT, count';
 /** Starts at the chunk that holds `:from`, which may begin before it. */
 const OVERLAPPING = `link_id = :link AND last_t >= :from AND first_t <= :to AND first_t >= coalesce(
   (SELECT max(first_t) FROM chunks WHERE link_id = :link AND first_t <= :from), :from)`;
 
+type Visitor = (outline: Outline, chunkId: number) => void;
 type Span = { link: number; from: number; to: number };
 
 export type SampleReader = ReturnType<typeof sampleReader>;
@@ -35,11 +34,13 @@ export function sampleReader(db: Database) {
       `SELECT data FROM chunks JOIN chunk_data USING (id) WHERE ${OVERLAPPING} ORDER BY first_t LIMIT 1`,
     )
     .pluck();
+  // One text for many rows is several times quicker than fetching each.
   const outlines = db
-    .prepare<Span, [number, number, number, number, number, string]>(
-      `SELECT ${HEAD}, longest_step, extremes FROM chunks WHERE ${OVERLAPPING} ORDER BY first_t`,
+    .prepare<Span, string | null>(
+      `SELECT group_concat('[' || id || ',' || outline || ']') FROM (
+         SELECT id, outline FROM chunks WHERE ${OVERLAPPING} ORDER BY first_t LIMIT ${OUTLINES_AT_ONCE})`,
     )
-    .raw();
+    .pluck();
   const countChunks = db
     .prepare<Span & { most: number }, number>(
       `SELECT count(*) FROM (SELECT 1 FROM chunks WHERE ${OVERLAPPING} LIMIT :most)`,
@@ -69,15 +70,22 @@ export function sampleReader(db: Database) {
         if (!data) return;
         const source = decodeChunk(data);
         const range = { source, from: search(source.t, (t) => t >= next), to: search(source.t, (t) => t > to) };
-        if (range.to > range.from) yield join([range]);
+        if (range.to > range.from) yield slice(range);
         next = justAfter(source.t.at(-1)!);
       }
     },
 
     /** `visit` may load chunks; they are as the outlines describe them, whatever is written meanwhile. */
-    eachOutline: db.transaction((link: number, from: number, to: number, visit: (outline: Outline) => void) => {
-      for (const [id, firstT, lastT, count, longestStep, extremes] of outlines.iterate({ link, from, to })) {
-        visit({ id, firstT, lastT, count, longestStep, extremes: JSON.parse(extremes) });
+    eachOutline: db.transaction((link: number, from: number, to: number, visit: Visitor) => {
+      for (let next = from; next <= to; ) {
+        const rows: OutlineRow[] = JSON.parse(`[${outlines.get({ link, from: next, to }) ?? ''}]`);
+        // SQL does not promise the order of an aggregate.
+        rows.sort((a, b) => a[1][0] - b[1][0]);
+        for (const [id, [firstT, lastT, count, longestStep, extremes]] of rows) {
+          visit({ firstT, lastT, count, longestStep, extremes }, id);
+          next = justAfter(lastT);
+        }
+        if (rows.length < OUTLINES_AT_ONCE) return;
       }
     }),
   };

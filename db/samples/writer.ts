@@ -1,6 +1,6 @@
 import type { Database } from '../database.ts';
 import { CHUNK_SAMPLES, DamagedChunk, encodeChunk } from './chunk.ts';
-import { type Columns, isAscending, isSameReading, join, pick, type Range, search, whole } from './columns.ts';
+import { type Columns, isAscending, isSameReading, join, pick, type Range, search, slice, whole } from './columns.ts';
 import type { ChunkHead, SampleReader } from './reader.ts';
 
 export interface Outcome {
@@ -16,7 +16,7 @@ export type SampleWriter = ReturnType<typeof sampleWriter>;
 /** One mechanism serves new, repeated and late samples: load the chunk they belong in, merge, and write it back. */
 export function sampleWriter(db: Database, reader: SampleReader) {
   const insertChunk = db.prepare(
-    'INSERT INTO chunks (link_id, first_t, last_t, count, longest_step, has_quadrants, extremes) VALUES (?, ?, ?, ?, ?, ?, ?)',
+    'INSERT INTO chunks (link_id, first_t, last_t, count, has_quadrants, outline) VALUES (?, ?, ?, ?, ?, ?)',
   );
   const insertData = db.prepare('INSERT INTO chunk_data (id, data) VALUES (?, ?)');
   const deleteChunk = db.prepare('DELETE FROM chunks WHERE id = ?');
@@ -26,18 +26,10 @@ export function sampleWriter(db: Database, reader: SampleReader) {
     const total = source.t.length;
     const size = isNewest ? CHUNK_SAMPLES : Math.ceil(total / Math.ceil(total / CHUNK_SAMPLES));
     for (let from = 0; from < total; from += size) {
-      const columns = join([{ source, from, to: Math.min(total, from + size) }]);
-      const { data, longestStep, extremes } = encodeChunk(columns);
-      const { t } = columns;
-      const row = insertChunk.run(
-        link,
-        t[0],
-        t.at(-1),
-        t.length,
-        longestStep,
-        columns.q ? 1 : 0,
-        JSON.stringify(extremes),
-      );
+      const columns = slice({ source, from, to: Math.min(total, from + size) });
+      const { data, firstT, lastT, count, longestStep, extremes } = encodeChunk(columns);
+      const outline = JSON.stringify([firstT, lastT, count, longestStep, extremes]);
+      const row = insertChunk.run(link, firstT, lastT, count, columns.q ? 1 : 0, outline);
       insertData.run(row.lastInsertRowid, data);
     }
   }

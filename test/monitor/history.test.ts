@@ -16,7 +16,7 @@ const samples = signal({
   seconds: SECONDS,
   rateHz: 50,
   logVariance: (s) => (s < 100 ? 0.49 : 0.02),
-  isDark: (s) => during(400, 520)(s) || s === 700,
+  isDark: (s) => during(400, 520)(s) || s === 399.5 || s === 700,
   gain: (s) => (during(300, 330)(s) ? 'high' : 'low'),
   lossDb: during(300, 330, () => 12),
 }).filter(({ t }) => !GAPS.some(([from, to]) => during(from, to)((t - START) / 1000)));

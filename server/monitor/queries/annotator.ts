@@ -41,10 +41,10 @@ export function annotator(eras: readonly Era[], outside: LinkSettings) {
   let [era, dropout] = [0, 0];
   const last = { power: 0, flags: 0, gapS: outside.windows.gapS };
 
-  /** Whether a dropout overlaps the span, which must not begin before the last one asked about. */
-  function isDropout(from: number, to: number): boolean {
-    while (dropout < dropouts.length && (dropouts[dropout]!.end ?? Number.POSITIVE_INFINITY) <= from) dropout++;
-    return dropout < dropouts.length && dropouts[dropout]!.start <= to;
+  /** The first dropout that has not ended by t. */
+  function dropoutFrom(t: number): LinkEvent | undefined {
+    while (dropout < dropouts.length && (dropouts[dropout]!.end ?? Number.POSITIVE_INFINITY) <= t) dropout++;
+    return dropouts[dropout];
   }
 
   /** The result is overwritten by the next call. An over-range reading has the power of the rail, or NaN. */
@@ -55,17 +55,19 @@ export function annotator(eras: readonly Era[], outside: LinkSettings) {
     const power = powerOf(v === OVER_RANGE ? scale.ceiling : v, scale);
     last.power = Number.isFinite(power) ? power : Number.NaN;
     last.flags = railFlag(v, scale);
-    if (last.flags === Flag.belowFloor && isDropout(t, t)) last.flags = Flag.dropout;
+    if (last.flags === Flag.belowFloor && (dropoutFrom(t)?.start ?? Number.POSITIVE_INFINITY) <= t)
+      last.flags = Flag.dropout;
     last.gapS = (isInside ? eras[era]!.settings : outside).windows.gapS;
     return last;
   }
 
-  /** Whether one set of settings covers the whole span. */
+  /** Whether no pass and no dropout begins or ends within the span, so that equal readings in it mean the same. */
   function isUniform(from: number, to: number): boolean {
     while (era < eras.length && eras[era]!.end < from) era++;
-    const next = eras[era];
-    return !next || next.start > to || (next.start <= from && next.end >= to);
+    const hasNoEdge = (span: { start: number; end: number | null } | undefined) =>
+      !span || span.start > to || (span.start <= from && (span.end === null || span.end > to));
+    return hasNoEdge(eras[era]) && hasNoEdge(dropoutFrom(from));
   }
 
-  return { annotate, isDropout, isUniform };
+  return { annotate, isUniform };
 }

@@ -1,4 +1,4 @@
-import type { Outline } from '../../../db/samples/reader.ts';
+import type { Outline } from '../../../db/samples/chunk.ts';
 import { OVER_RANGE, type SampleBatch } from '../../telemetry/batch.ts';
 import type { Bucket, Extreme } from '../../telemetry/buckets.ts';
 import { Flag, flagNames, type Pace, stepTo } from '../../telemetry/flags.ts';
@@ -12,11 +12,13 @@ interface Open extends Omit<Bucket, 'flags'> {
 }
 
 /** Gathers samples, in order of time, into buckets of `widthMs` from `origin`. */
-export function bucketer(origin: number, widthMs: number, { annotate, isDropout }: Annotator, pace: Pace) {
+export function bucketer(origin: number, widthMs: number, { annotate }: Annotator, pace: Pace) {
   const buckets: Open[] = [];
 
+  const indexOf = (t: number) => Math.floor((t - origin) / widthMs);
+
   function bucketFor(t: number): Open {
-    const index = Math.floor((t - origin) / widthMs);
+    const index = indexOf(t);
     const last = buckets[buckets.length - 1];
     if (last?.index === index) return last;
     const none: Extreme = { t, v: null, gain: '', power: null };
@@ -48,6 +50,8 @@ export function bucketer(origin: number, widthMs: number, { annotate, isDropout 
   }
 
   return {
+    indexOf,
+
     addBatch({ t, v, gain }: SampleBatch): void {
       for (let i = 0; i < t.length; i++) {
         const bucket = bucketFor(t[i]!);
@@ -57,15 +61,15 @@ export function bucketer(origin: number, widthMs: number, { annotate, isDropout 
       }
     },
 
-    /** Adds a whole chunk that has no gap, unread, to the bucket in which it begins. */
+    /** Adds samples that have no gap and are uniform, unread, to the bucket in which they begin. */
     addOutline({ firstT, lastT, count, extremes }: Outline): void {
       const bucket = bucketFor(firstT);
-      if (isDropout(firstT, lastT)) bucket.bits |= Flag.dropout;
       let gapS = 0;
       for (const [t, v, gain] of extremes.sort((a, b) => a[0] - b[0]))
         gapS = consider(bucket, t, v ?? OVER_RANGE, gain);
       if (stepTo(pace, firstT, gapS)) bucket.bits |= Flag.gap;
-      if (count > 1) Object.assign(pace, { lastT, usualStepMs: (lastT - firstT) / (count - 1) });
+      pace.lastT = lastT;
+      if (count > 1) pace.usualStepMs = (lastT - firstT) / (count - 1);
       bucket.to = lastT;
       bucket.count += count;
     },

@@ -1,4 +1,5 @@
-import { join, search } from '../../../db/samples/columns.ts';
+import { outlineOf } from '../../../db/samples/chunk.ts';
+import { search, slice } from '../../../db/samples/columns.ts';
 import type { LinkEvent } from '../../pipeline/events.ts';
 import type { LinkSettings } from '../../pipeline/settings.ts';
 import type { Bucket } from '../../telemetry/buckets.ts';
@@ -61,13 +62,20 @@ function reduce(
   const widthMs = widthOf(from, to, points);
   const notes = annotator(eras, link.settings);
   const buckets = bucketer(from, widthMs, notes, paceBefore(store, link.id, from, gapS));
-  store.samples.eachOutline(link.id, from, to, (outline) => {
-    const { id, firstT, lastT, count, longestStep } = outline;
+  store.samples.eachOutline(link.id, from, to, (outline, id) => {
+    const { firstT, lastT, count, longestStep } = outline;
     const isNarrow = firstT >= from && lastT <= to && lastT - firstT <= widthMs;
-    const isEven = longestStep <= gapLimitMs((lastT - firstT) / count, gapS);
-    if (isNarrow && isEven && notes.isUniform(firstT, lastT)) return buckets.addOutline(outline);
+    const isPlain = longestStep <= gapLimitMs((lastT - firstT) / count, gapS) && notes.isUniform(firstT, lastT);
+    if (isPlain && isNarrow) return buckets.addOutline(outline);
     const source = store.samples.load(id);
-    buckets.addBatch(join([{ source, from: search(source.t, (t) => t >= from), to: search(source.t, (t) => t > to) }]));
+    const [start, end] = [search(source.t, (t) => t >= from), search(source.t, (t) => t > to)];
+    if (!isPlain) return buckets.addBatch(slice({ source, from: start, to: end }));
+    for (let i = start; i < end; ) {
+      const index = buckets.indexOf(source.t[i]!);
+      const next = search(source.t, (t) => t > to || buckets.indexOf(t) > index);
+      buckets.addOutline(outlineOf(source, i, next));
+      i = next;
+    }
   });
   return buckets.result();
 }
