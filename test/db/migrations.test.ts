@@ -1,0 +1,60 @@
+// test/fixtures/version-1.db holds simulated samples, written by the first schema. It must never be written again:
+// it stands for the databases that stations already have.
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { openDatabase, scratchDatabase } from '../../db/database.ts';
+import { OVER_RANGE } from '../../server/telemetry/batch.ts';
+import { startStation } from '../monitor/station.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { START } from '../support/signals.ts';
+
+function openFixture() {
+  const path = join(scratchFolder(), 'station.db');
+  copyFileSync('test/fixtures/version-1.db', path);
+  return openDatabase(path);
+}
+
+it('a database of the first version is brought to the schema of a new one', () => {
+  const [old, fresh] = [openFixture(), scratchDatabase()].map((db) => {
+    const schema = db.prepare('SELECT name, sql FROM sqlite_schema ORDER BY name').all();
+    db.close();
+    return schema;
+  });
+  expect(old).toEqual(fresh);
+});
+
+it('a database of the first version keeps its samples, passes, notes and alarms, and takes more', async () => {
+  const station = startStation({ db: openFixture() });
+  const pass = async (id) => station.work(station.reviewer.pass(await station.work(station.reviewer.find(id))));
+  expect(station.monitor.alarms.list()).toMatchObject([
+    { link: 'gold', kind: 'dropout', state: 'acknowledged', acknowledged: { by: 'operator', note: 'Reacquiring' } },
+  ]);
+
+  const samples = station.samples();
+  expect(samples).toHaveLength(3220);
+  expect([0, 950, 2000, 2400].map((i) => samples[i])).toEqual([
+    { t: 816580800000, v: 1.5754, gain: 'low', simulated: true },
+    { t: 816581750000, v: 4.5, gain: 'high', simulated: true },
+    { t: 816582800000, v: OVER_RANGE, gain: 'low', simulated: true },
+    { t: 816667200000, v: 1.896, gain: 'low', q: [0.4846, 0.3274, 0.4371, 0.6469], simulated: true },
+  ]);
+
+  // Late samples joined pass 2 to pass 1.
+  expect(await pass(2)).toMatchObject({
+    id: 1,
+    start: START,
+    end: START + 2_399_000,
+    simulated: true,
+    counts: { samples: 2400, saturated: 97, belowFloor: 0, dropout: 30 },
+    fit: { median: 8.010111257773804, logVariance: 0.16441091047539583 },
+    events: expect.arrayContaining([expect.objectContaining({ kind: 'dropout', start: START + 1_500_000 })]),
+    notes: [{ t: START + 950_000, text: 'Thin cloud, 1.2″ seeing', by: 'operator' }],
+    seeing: [{ t: START + 60_000, seeingUrad: 7.5 }],
+  });
+  expect(await pass(3)).toMatchObject({ spot: { x: expect.closeTo(0.2, 1), y: expect.closeTo(-0.1, 1) } });
+  expect(await pass(4)).toMatchObject({ open: true, counts: { samples: 120, dropout: 12 } });
+
+  await station.send([{ t: START + 500, v: 1, gain: 'low' }]);
+  expect(await pass(1)).toMatchObject({ counts: { samples: 2401, saturated: 97 } });
+});
