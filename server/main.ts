@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { printable } from './commands/terminal.ts';
 import { VERSION } from './config/package.ts';
@@ -6,7 +7,11 @@ import { messageOf, UsageError } from './telemetry/errors.ts';
 
 /** Each is loaded only when it is needed, so that `analyze` does not wait for a web server to load. */
 const commands: Record<string, () => Promise<Command>> = {
-  serve: async () => (await import('./commands/serve.ts')).serveCommand(),
+  async serve() {
+    // Left to itself, V8 grows its nursery by 30 MB while modules load, and a quiet server never gives that back.
+    setFlagsFromString('--semi-space-growth-factor=1');
+    return (await import('./commands/serve.ts')).serveCommand();
+  },
   bridge: async () => (await import('./commands/bridge.ts')).bridgeCommand(),
   simulate: async () => (await import('./commands/simulate.ts')).simulateCommand(),
   analyze: async () => (await import('./commands/analyze.ts')).analyzeCommand(),

@@ -9,6 +9,7 @@ import type { LinkSettings } from '../pipeline/settings.ts';
 import type { SampleBatch } from '../telemetry/batch.ts';
 import { messageOf } from '../telemetry/errors.ts';
 import type { StorageHealth } from './health.ts';
+import { inTurn } from './jobs/in-turn.ts';
 import type { Jobs } from './jobs/pool.ts';
 import { nextStretches, storeReanalysis, unsettledSpans } from './passes/reanalysis.ts';
 import { type Closing, saveClosing, saveProgress, saveSummary } from './passes/records.ts';
@@ -34,6 +35,8 @@ const RETRY_TICKS = 15;
 const SAVE_DARK_MS = 10 * 60_000;
 /** If more than this came while a worker was busy, a worker deals with that too. */
 const MAX_CHUNKS_HERE = 100;
+/** Old samples that come faster than about this many a second are analysed on a worker, this many at a time. */
+const FLOOD_SAMPLES = 200_000;
 
 /**
  * Keeps one link's passes in step with its samples. Fresh samples go through the pipeline here and now. All else,
@@ -44,11 +47,13 @@ const MAX_CHUNKS_HERE = 100;
 export class LinkAnalysis {
   /** Null while the stored samples have to be gone through before fresh ones can be analysed. */
   private live: Live | null = null;
+  /** Where the pipeline stood when it was set aside for a worker to carry on from, and how many samples wait for that. */
+  private parked: { progress: Progress; samples: number } | null = null;
+  private recentOldSamples = 0;
   /** Passes that closed here. Summarising them from memory saves reading their samples again. */
   private closings: Closing[] = [];
   /** Rounds run in turn, so that an older result never overwrites a newer one. */
-  private lastRound = Promise.resolve();
-  private isRoundWaiting = false;
+  private readonly nextRound = inTurn(() => this.round().catch((error) => this.fail(error)));
   private ticksToRetry = 0;
   private isStopped = false;
   /** Why the link is not being analysed, if it is not. */
@@ -81,6 +86,12 @@ export class LinkAnalysis {
 
   /** Takes samples that are stored already, and newer than any before them. */
   advance(batch: SampleBatch): void {
+    const { t, arrivedAt } = batch;
+    const isOld = (arrivedAt?.[0] ?? 0) - t.at(-1)! > PASS_GAP_MS;
+    if (isOld) this.recentOldSamples += t.length;
+    if (isOld && this.recentOldSamples > FLOOD_SAMPLES && this.live?.progress.pass) this.park(this.live);
+    if (this.parked) this.parked.samples += t.length;
+    if (this.parked && this.parked.samples > FLOOD_SAMPLES) void this.nextRound();
     this.onLive((live) => this.follow(live, batch));
   }
 
@@ -95,13 +106,14 @@ export class LinkAnalysis {
 
   /** Drops the pipeline's state, which an error has put in doubt. It is worked out again from the samples. */
   abandon(error: unknown): void {
-    this.live = null;
+    this.live = this.parked = null;
     this.fail(error);
   }
 
   /** Call it every second. */
   tick(hasBacklog: boolean): void {
     this.ticksToRetry--;
+    this.recentOldSamples /= 2;
     if (this.canWork() && (hasBacklog || this.isBehind)) void this.nextRound();
   }
 
@@ -159,6 +171,11 @@ export class LinkAnalysis {
     if (closings.length > 0) void this.nextRound();
   }
 
+  private park({ progress }: Live): void {
+    this.live = null;
+    this.parked = progress.pass && { progress, samples: 0 };
+  }
+
   private fallBehind(): void {
     this.live = null;
     void this.nextRound();
@@ -168,18 +185,9 @@ export class LinkAnalysis {
     return this.ticksToRetry <= 0 && !this.isStopped && !this.health.fault();
   }
 
-  /** Resolves after a round that begins later than now. */
-  private nextRound(): Promise<void> {
-    if (this.isRoundWaiting) return this.lastRound;
-    this.isRoundWaiting = true;
-    this.lastRound = this.lastRound.then(() => this.round()).catch((error) => this.fail(error));
-    return this.lastRound;
-  }
-
   /** Fresh samples come first, so that they never depend on an old pass being readable. */
   private async round(): Promise<void> {
     const { store, link } = this;
-    this.isRoundWaiting = false;
     if (this.isStopped) return;
     const lastId = store.backlog.lastId();
     if (this.isBehind) await this.reanalyse([]);
@@ -200,13 +208,15 @@ export class LinkAnalysis {
   private async reanalyse(stretches: Stretch<LinkSettings>[]): Promise<void> {
     const { store, link } = this;
     const spans = stretches.length > 0 ? stretches : unsettledSpans(store, link.id);
-    const result = await this.jobs.run('reanalyse', { link, spans });
+    const resume = stretches.length > 0 ? undefined : this.parked?.progress;
+    if (resume) this.parked = null;
+    const result = await this.jobs.run('reanalyse', { link, spans, resume });
     const passId = this.save(() => storeReanalysis(store, link.id, stretches, result));
     this.revision++;
-    const { progress, records, arrivedAt } = result;
+    const { from, progress, records, arrivedAt } = result;
     // A pass that closed here meanwhile has not seen the late samples.
-    const rewrittenUntil = progress ? FOR_EVER : (records.at(-1)?.end ?? 0);
-    this.closings = this.closings.filter(({ pass }) => pass.start > rewrittenUntil);
+    const until = progress ? FOR_EVER : (records.at(-1)?.end ?? 0);
+    this.closings = this.closings.filter(({ pass }) => pass.lastLight < from || pass.start > until);
     if (progress) this.resume({ progress, passId, savedThrough: progress.through }, arrivedAt);
   }
 
@@ -215,10 +225,13 @@ export class LinkAnalysis {
     const { samples } = this.store;
     const since = [this.link.id, justAfter(live.progress.through), FOR_EVER] as const;
     const chunks = samples.countChunks(...since, MAX_CHUNKS_HERE);
-    if (chunks === MAX_CHUNKS_HERE) return this.fallBehind();
-    this.live = live;
+    if (chunks === MAX_CHUNKS_HERE) {
+      this.park(live);
+      return void this.nextRound();
+    }
+    [this.live, this.parked] = [live, null];
     this.onLive(() => {
-      for (const batch of samples.read(...since)) this.advance(batch);
+      for (const batch of samples.read(...since)) if (this.live) this.follow(live, batch);
       // Without the late samples, these may have seemed to begin a pass of their own.
       if (chunks > 0 && this.live) this.record(live, []);
     });

@@ -82,9 +82,28 @@ export function sampleDecoder(detector: Detector): (envelope: Envelope, now: num
     return { batch: batchOf(samples), indexOf: (i) => indices[i]!, rejected };
   }
 
+  /** The usual frame of rows, in which nothing is amiss, goes straight into columns. */
+  function plainRows(given: unknown[], envelope: Envelope, now: number): Decoded | undefined {
+    const { length } = given;
+    const batch: SampleBatch = { t: new Float64Array(length), v: new Float64Array(length), gain: new Array(length) };
+    let [tag, gain]: [unknown, string | undefined] = [null, undefined];
+    for (let i = 0; i < length; i++) {
+      const sample = given[i];
+      if (!isPlain(sample) || timeFault(sample.t, now)) return undefined;
+      if (sample.gain !== tag) [tag, gain] = [sample.gain, resolve(String(sample.gain ?? envelope.gain ?? NO_GAIN))];
+      if (gain === undefined) return undefined;
+      batch.t[i] = toMicrosecond(sample.t);
+      batch.v[i] = sample.v;
+      batch.gain[i] = gain;
+    }
+    return flawless(batch, envelope);
+  }
+
   return (envelope, now) => {
-    if ('samples' in envelope) return oneByOne(envelope.samples, envelope, now);
-    const { v, q, rateHz, simulated } = envelope;
+    if ('samples' in envelope) {
+      return plainRows(envelope.samples, envelope, now) ?? oneByOne(envelope.samples, envelope, now);
+    }
+    const { v, q, rateHz } = envelope;
     const t0 = timeOf(envelope.t0);
     if (Number.isNaN(t0)) throw new InputError('t0: must be Unix milliseconds or an ISO 8601 time');
     if (v && q && v.length !== q.length) throw new InputError('v and q differ in length');
@@ -94,21 +113,24 @@ export function sampleDecoder(detector: Detector): (envelope: Envelope, now: num
 
     const gain = resolve(String(envelope.gain ?? NO_GAIN));
     const areTimesFine = !timeFault(t0, now) && !timeFault(t.at(-1) ?? t0, now);
-    if (!v || q || gain === undefined || !areTimesFine || !v.every(Number.isFinite)) {
+    if (!v || q || gain === undefined || !areTimesFine || !v.every((one) => Number.isFinite(one))) {
       return oneByOne(
         Array.from(t, (time, i) => ({ t: time, v: v?.[i], q: q?.[i] })),
         envelope,
         now,
       );
     }
-    const batch: SampleBatch = { t, v: new Float64Array(v as number[]), gain: new Array(length).fill(gain) };
-    if (simulated) batch.simulated = new Uint8Array(length).fill(1);
-    return { batch, indexOf: (i) => i, rejected: [] };
+    return flawless({ t, v: new Float64Array(v as number[]), gain: new Array(length).fill(gain) }, envelope);
   };
 }
 
+function flawless(batch: SampleBatch, { simulated }: Envelope): Decoded {
+  if (simulated) batch.simulated = new Uint8Array(batch.t.length).fill(1);
+  return { batch, indexOf: (i) => i, rejected: [] };
+}
+
 /** The commonest sample, recognised several times faster than the schema could. */
-function isPlain(given: unknown): given is WireSample {
+function isPlain(given: unknown): given is WireSample & { t: number; v: number } {
   const { t, v, gain, q } = (given ?? {}) as Record<string, unknown>;
   return (
     Number.isFinite(t) && Number.isFinite(v) && (gain === undefined || typeof gain === 'string') && q === undefined

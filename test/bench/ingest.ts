@@ -18,7 +18,9 @@ async function bareRate(frames) {
 
 async function historyMs(server, samples) {
   return medianMsOf(async () => {
-    const { buckets } = await server.json(`links/gold/history?from=${START}&to=${START + samples - 1}&points=${BUCKETS}`);
+    const { buckets } = await server.json(
+      `links/gold/history?from=${START}&to=${START + samples - 1}&points=${BUCKETS}`,
+    );
     assert.equal(
       buckets.reduce((sum, { count }) => sum + count, 0),
       samples,
@@ -28,13 +30,12 @@ async function historyMs(server, samples) {
 
 async function ours(name, frames) {
   const server = await startServer(name);
-  // The clock stops when the link's status shows that the last sample has been analysed.
+  // The clock stops when the summary of the pass, with every sample in it, has come back.
   const seconds = await secondsOf(async () => {
     await sendAll(server, frames);
-    assert.equal((await server.json('links')).links[0].status.t, START + SAMPLES - 1);
+    assert.equal((await server.json('passes/1')).counts.samples, SAMPLES);
   });
   const history = { all: await historyMs(server, SAMPLES), fifth: await historyMs(server, SAMPLES / 5) };
-  assert.equal((await server.json('passes/1')).counts.samples, SAMPLES);
   await server.stop();
   return { rate: millionsIn(seconds), bytes: statSync(server.db).size / SAMPLES, history };
 }
@@ -45,7 +46,9 @@ async function influx(bodies) {
   const bytes = (await server.packedBytes()) / SAMPLES;
   const span = `time >= ${START}ms AND time < ${START + SAMPLES}ms`;
   const historyMs = await medianMsOf(async () => {
-    const { series } = await server.query(`SELECT min(v), max(v) FROM power WHERE ${span} GROUP BY time(${SAMPLES / BUCKETS}ms)`);
+    const { series } = await server.query(
+      `SELECT min(v), max(v) FROM power WHERE ${span} GROUP BY time(${SAMPLES / BUCKETS}ms)`,
+    );
     assert.equal(series[0].values.length, BUCKETS);
   }, 3);
   await server.stop();

@@ -104,6 +104,35 @@ describe('however the samples are ordered, batched and repeated, and whenever th
   });
 });
 
+it('a flood of old samples is analysed on a worker, from where this thread left off, with the same result', async () => {
+  const volts = signal({ seconds: 100, rateHz: 100, logVariance: 0.1 }).map(({ v }) => v);
+  // Two passes, of which the first lacks a frame until the flood is well under way.
+  const frames = Array.from({ length: 90 }, (_, i) => {
+    return { link: 'gold', t0: START + 10_000 * (i < 50 ? i : i + 40), rateHz: 1000, gain: 'low', v: volts };
+  });
+  const [slow, flooded] = [startStation(), startStation()];
+  for (const frame of frames) {
+    await slow.monitor.ingest.send(frame);
+    await slow.tick();
+  }
+  await slow.rest();
+  expect(slow.jobs.ran).not.toContain('reanalyse');
+
+  const { run } = flooded.jobs;
+  const resumedAt = [];
+  flooded.jobs.run = (name, input) => {
+    if (input.resume) resumedAt.push(input.resume.through);
+    return run(name, input);
+  };
+  for (const [i, frame] of frames.toSpliced(5, 1).toSpliced(70, 0, frames[5]).entries()) {
+    await flooded.monitor.ingest.send(frame);
+    if (i % 3 === 0) await flooded.jobs.step();
+  }
+  await flooded.rest();
+  expect(new Set(resumedAt).size).toBeGreaterThan(1);
+  expect(flooded.passes()).toEqual(slow.passes());
+});
+
 describe('late samples', () => {
   const samples = signal({ seconds: 1500, logVariance: 0.1 });
 

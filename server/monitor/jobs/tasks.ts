@@ -1,6 +1,7 @@
 // The work that is too heavy for the thread that takes samples in. Arguments and results must be plain data.
 import type { StoredLink } from '../../../db/links.ts';
 import type { Pass } from '../../pipeline/pass.ts';
+import type { Progress } from '../../pipeline/passes.ts';
 import { analyseAsOne } from '../../pipeline/run.ts';
 import type { LinkSettings } from '../../pipeline/settings.ts';
 import { summarise } from '../../pipeline/summary.ts';
@@ -24,8 +25,12 @@ interface Span {
 export const tasks = {
   reanalyse: (
     store: Store,
-    { link, spans }: { link: StoredLink<LinkSettings>; spans: Parameters<typeof reanalyse>[2] },
-  ) => reanalyse(store, link, spans),
+    {
+      link,
+      spans,
+      resume,
+    }: { link: StoredLink<LinkSettings>; spans: Parameters<typeof reanalyse>[2]; resume?: Progress },
+  ) => reanalyse(store, link, spans, undefined, resume),
 
   summariseClosed: (store: Store, { linkId, pass }: { linkId: number; pass: Pass }) =>
     closedRecord(store, linkId, pass),

@@ -12,6 +12,8 @@ import { closedRecord, type PassRecord, savePass, saveProgress } from './records
 type Span = Omit<Stretch<LinkSettings>, 'id'>;
 
 export interface Reanalysis {
+  /** Where the reading of samples began. */
+  from: number;
   records: PassRecord[];
   /** Everything before this time has been dealt with. */
   next: number;
@@ -49,21 +51,26 @@ export const unsettledSpans = (store: Store, linkId: number): Span[] => [
   ...store.backlog.list('analysis', linkId, MAX_STRETCHES).filter(({ settings }) => settings),
 ];
 
-/** Cuts and analyses afresh every pass that the samples within `spans`, earliest first, could have changed. */
+/**
+ * Cuts and analyses afresh every pass that the samples within `spans`, earliest first, could have changed.
+ * With `resume`, the state of an open pass, it reads only the samples after that.
+ */
 export function reanalyse(
   store: Store,
   link: StoredLink<LinkSettings>,
   spans: Span[],
   onTime?: (t: number) => void,
+  resume?: Progress,
 ): Reanalysis {
-  const { from, stored, settled } = store.snapshot(() => startingPoint(store, link.id, spans[0]!.from));
+  const { start, stored, settled } = store.snapshot(() => startingPoint(store, link.id, spans[0]!.from));
   const last = Math.max(...spans.map(({ to }) => to));
   const storedAt = (t: number) => stored.findLast((pass) => pass.start <= t && t <= endOf(pass));
   /** Past the last change, the old analysis holds from where it began a pass too, or saw only dark. */
   const holdsFrom = (t: number) => t > last && (storedAt(t) ? storedAt(t)!.start === t : t <= settled);
 
-  const progress: Progress = { pass: null, through: justBefore(from) };
-  const result: Reanalysis = { records: [], next: FOR_EVER, progress: null, arrivedAt: 0 };
+  const progress = resume ?? { pass: null, through: justBefore(start) };
+  const from = justAfter(progress.through);
+  const result: Reanalysis = { from, records: [], next: FOR_EVER, progress: null, arrivedAt: 0 };
   const steps = pipe(
     trackPasses(progress, settingsLookup(store, link, stored, spans)),
     takeWhile(({ pass }) => !holdsFrom(pass.start)),
@@ -91,7 +98,7 @@ function startingPoint(store: Store, linkId: number, firstChange: number) {
   const settled = store.links.settledUntil(linkId);
   const first = Math.min(firstChange, justAfter(settled));
   const stored = store.passes.overlapping(linkId, first - PASS_GAP_MS, FOR_EVER);
-  return { from: Math.min(first, stored[0]?.start ?? FOR_EVER), stored, settled };
+  return { start: Math.min(first, stored[0]?.start ?? FOR_EVER), stored, settled };
 }
 
 /** A pass keeps the settings that it began with. A new one takes those of its import, or the link's present ones. */

@@ -36,7 +36,7 @@ export function sparklineOf(
   to: number,
 ): Digest['sparkline'] {
   const sparkline: Digest['sparkline'] = new Array(SPARKLINE_POINTS).fill(null);
-  for (const { from: t, min, max } of reduce(store, { id, settings }, [], from, to, SPARKLINE_POINTS)) {
+  for (const { from: t, min, max } of reduce(store, { id, settings }, [], from, to, SPARKLINE_POINTS, true)) {
     const round = (power: number) => Number(power.toPrecision(3));
     if (min.power !== null)
       sparkline[Math.floor((t - from) / widthOf(from, to, SPARKLINE_POINTS))] = [
@@ -50,6 +50,7 @@ export function sparklineOf(
 /** A hair wide, so that a sample at `to` still falls in the last bucket. */
 const widthOf = (from: number, to: number, points: number) => (to - from + 0.001) / points;
 
+/** A narrow chunk goes whole into one bucket. With `exactEdges` it is cut, so that how it was stored cannot show. */
 function reduce(
   store: Store,
   link: Omit<Subject, 'openEvents'>,
@@ -57,6 +58,7 @@ function reduce(
   from: number,
   to: number,
   points: number,
+  exactEdges = false,
 ): Bucket[] {
   const { gapS } = link.settings.windows;
   const widthMs = widthOf(from, to, points);
@@ -64,7 +66,8 @@ function reduce(
   const buckets = bucketer(from, widthMs, notes, paceBefore(store, link.id, from, gapS));
   store.samples.eachOutline(link.id, from, to, (outline, id) => {
     const { firstT, lastT, count, longestStep } = outline;
-    const isNarrow = firstT >= from && lastT <= to && lastT - firstT <= widthMs;
+    const fits = exactEdges ? buckets.indexOf(firstT) === buckets.indexOf(lastT) : lastT - firstT <= widthMs;
+    const isNarrow = fits && firstT >= from && lastT <= to;
     const isPlain = longestStep <= gapLimitMs((lastT - firstT) / count, gapS) && notes.isUniform(firstT, lastT);
     if (isPlain && isNarrow) return buckets.addOutline(outline);
     const source = store.samples.load(id);

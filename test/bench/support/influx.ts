@@ -53,7 +53,10 @@ export async function startInflux() {
   const agent = new Agent({ keepAlive: true });
 
   async function post(path, body) {
-    const [response] = await once(request({ host: '127.0.0.1', port, path, method: 'POST', agent }).end(body), 'response');
+    const [response] = await once(
+      request({ host: '127.0.0.1', port, path, method: 'POST', agent }).end(body),
+      'response',
+    );
     const answer = await text(response);
     if (response.statusCode >= 300) throw new Error(`InfluxDB: ${answer}`);
     return answer;

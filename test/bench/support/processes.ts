@@ -46,14 +46,23 @@ export async function startListening(args) {
     await once(opening, 'open');
     return opening;
   }
-  return { ...running, url, request, socket, json: async (path, options = {}) => (await request(path, options)).json() };
+  return {
+    ...running,
+    url,
+    request,
+    socket,
+    json: async (path, options = {}) => (await request(path, options)).json(),
+  };
 }
 
 /** The real server on the database `name`, with a GOLD detector on each link. */
 export async function startServer(name, links = ['gold']) {
   const { gold } = parse(readFileSync('config/gold.yaml', 'utf8')).links;
   const [config, db] = [join(folder, `${name}.yaml`), join(folder, `${name}.db`)];
-  const text = stringify({ links: Object.fromEntries(links.map((link) => [link, gold])) }, { aliasDuplicateObjects: false });
+  const text = stringify(
+    { links: Object.fromEntries(links.map((link) => [link, gold])) },
+    { aliasDuplicateObjects: false },
+  );
   writeFileSync(config, text);
   return { ...(await startListening(['dist/main.js', 'serve', '--port', '0', '--config', config, '--db', db])), db };
 }

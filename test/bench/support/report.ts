@@ -4,7 +4,8 @@ const format = (value) => Number(value.toPrecision(3)).toLocaleString('en-US');
 export function report(name, value, unit, { atLeast = undefined, atMost = undefined } = {}) {
   const isMet = value >= (atLeast ?? value) && value <= (atMost ?? value);
   const bound = atLeast ?? atMost;
-  const target = bound === undefined ? '' : `target ${atLeast ? '≥' : '≤'} ${format(bound)}: ${isMet ? 'met' : 'MISSED'}`;
+  const target =
+    bound === undefined ? '' : `target ${atLeast ? '≥' : '≤'} ${format(bound)}: ${isMet ? 'met' : 'MISSED'}`;
   console.log(`${name.padEnd(60)} ${format(value).padStart(8)} ${unit.padEnd(10)} ${target}`.trimEnd());
 }
 

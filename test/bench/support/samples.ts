@@ -18,7 +18,8 @@ export function* piecesOf(samples) {
   for (let id = 0; id < samples / FRAME; id++) yield { id, t0: START + id * FRAME, v: voltsOf(FRAME, id) };
 }
 
-export const encoded = (encode, samples = SAMPLES) => Array.from(piecesOf(samples), (piece) => Buffer.from(encode(piece)));
+export const encoded = (encode, samples = SAMPLES) =>
+  Array.from(piecesOf(samples), (piece) => Buffer.from(encode(piece)));
 export const asColumns = (piece) => JSON.stringify({ link: 'gold', rateHz: 1000, gain: 'low', ...piece });
 export const asRows = ({ id, t0, v }) =>
   JSON.stringify({ id, link: 'gold', samples: v.map((volts, i) => ({ t: t0 + i, v: volts, gain: 'low' })) });
