@@ -90,8 +90,8 @@ export function scaleOf(axis: Axis, look: Look, spare: [number, number] = [0.02,
         return;
       }
       const width = scale.max - scale.min || Math.abs(scale.max) * 1e-6 || 1;
-      scale.min = axis.min ?? scale.min - width * spare[0];
-      scale.max = axis.max ?? scale.max + width * spare[1];
+      if (axis.min === undefined) scale.min -= width * spare[0];
+      if (axis.max === undefined) scale.max += width * spare[1];
     },
     afterBuildTicks(scale: Scale) {
       const room = scale.isHorizontal()

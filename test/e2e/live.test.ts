@@ -30,6 +30,17 @@ describe.skipIf(!browserPath)('the live dashboard', () => {
     await expect.poll(() => chartLabel(page)).not.toBe(label);
     await expect.poll(async () => (await picture(page)) !== before).toBe(true);
 
+    // A drag that outlasts an update of the chart still zooms.
+    const { x, y, width } = await page.locator('.timeline canvas').boundingBox();
+    await page.mouse.move(x + 0.5 * width, y + 100);
+    await page.mouse.down();
+    await page.mouse.move(x + 0.6 * width, y + 100);
+    await expect.poll(() => chartLabel(page)).not.toBe(await chartLabel(page));
+    await page.mouse.move(x + 0.7 * width, y + 100);
+    await page.mouse.up();
+    await expect.poll(() => samplesShown(page)).toBeLessThan(300);
+    await page.getByRole('button', { name: 'Follow again' }).click();
+
     await page.getByRole('button', { name: 'V', exact: true }).click();
     await expect.poll(() => page.url()).toContain('unit=raw');
     const requests = [];
@@ -115,12 +126,13 @@ describe.skipIf(!browserPath)('the live dashboard', () => {
         start.call(this, at);
       };
       // A headless browser has no desktop to show one on.
-      window.Notification = Object.assign(
-        (title) => {
+      window.Notification = class {
+        static permission = 'granted';
+        static requestPermission = async () => 'granted';
+        constructor(title) {
           heard.notices.push(title);
-        },
-        { permission: 'granted', requestPermission: async () => 'granted' },
-      );
+        }
+      };
     });
     const heard = () => page.evaluate(() => [window.tones, window.notices]);
     await page.goto(`${server.url}#/alarms`);

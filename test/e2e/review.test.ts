@@ -67,6 +67,7 @@ describe.skipIf(!browserPath)('a finished pass', () => {
     const server = await serverWithPasses();
     const page = await openPage(`${server.url}#/passes/1`);
     await chartLabel(page).toContain('1800 samples');
+    await expect.poll(async () => (await page.locator('.timeline canvas').boundingBox()).width).toBeGreaterThan(600);
     const { x, y, width } = await page.locator('.timeline canvas').boundingBox();
     await page.mouse.move(x + 0.1 * width, y + 100);
     await page.mouse.down();
