@@ -27,7 +27,13 @@ function datasetOf({ label, kind, tone, points }: PlotSeries, look: Look): Chart
     pointRadius: 0,
     order: curve === null ? 1 : 0,
   };
-  if (kind === 'points') return { ...common, showLine: false, pointRadius: 3.5, pointStyle: MARKERS[curve ?? 0] };
+  if (kind === 'points')
+    return {
+      ...common,
+      showLine: false,
+      pointRadius: 3.5,
+      pointStyle: MARKERS[curve === null ? 0 : (curve + Math.floor(Number(tone) / 4)) % 4],
+    };
   if (kind === 'line') {
     const isDense = points.length > 300;
     return {

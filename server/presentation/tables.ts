@@ -57,10 +57,13 @@ export function fitTable(summary: Summary): Table {
     notes.push(`Drift and sustained fades made up ${percent(driftFreeFit.driftShare)} of the log-variance.`);
   if (fit && goodness) {
     const verdict = goodness.lognormal
-      ? 'The readings are consistent with a lognormal'
+      ? 'A lognormal describes the readings'
       : 'A lognormal does not describe the readings';
     const distance = `distance ${goodness.distance.toFixed(3)}, tolerance ${goodness.tolerance.toFixed(3)}`;
-    notes.push(`${verdict} (${distance}, ${count(fit.effectiveSamples)} effective samples).`);
+    notes.push(
+      `${verdict} (${distance}).`,
+      `For the median they are worth ${count(fit.effectiveSamples)} independent samples.`,
+    );
   }
   if (referenceGeometry) {
     const { rangeKm, zenithDeg } = referenceGeometry;
