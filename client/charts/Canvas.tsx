@@ -1,5 +1,5 @@
 import { Chart, type ChartConfiguration } from 'chart.js';
-import { useEffect, useRef } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
 import { theme } from '../app/preferences.ts';
 import { currentLook, type Look } from './look.ts';
 
@@ -20,7 +20,7 @@ export function Canvas({ title, description, isSimulated, draw, class: size = ''
   const canvas = useRef<HTMLCanvasElement>(null);
   const chart = useRef<Chart<'line'> | null>(null);
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     const frame = requestAnimationFrame(() => {
       const { data, options } = draw(currentLook());
       if (!chart.current) {
