@@ -4,6 +4,7 @@ import { bucketer } from '../../monitor/queries/buckets.ts';
 import { viewOf } from '../../monitor/queries/replay.ts';
 import type { SampleBatch } from '../../telemetry/batch.ts';
 import type { Bucket } from '../../telemetry/buckets.ts';
+import type { Update } from './messages.ts';
 
 const MAX_BUCKETS = 60;
 const MIN_BUCKET_MS = 40;
@@ -16,6 +17,30 @@ export function createDigest(steadyMs: () => number) {
   const restated = new Set<Link>();
   const changed = new Set<Link>();
   const statedAt = new WeakMap<Link, number>();
+  /** States that the viewers of other links have yet to get. They go together, or every sample would wake everyone. */
+  const unshared = new Map<Link, string>();
+  let sharedAt = 0;
+
+  function takeStates(): Map<Link, string> {
+    const states = new Map<Link, string>();
+    for (const link of restated) {
+      if (!changed.has(link) && steadyMs() - (statedAt.get(link) ?? 0) < STATE_EVERY_MS) continue;
+      restated.delete(link);
+      statedAt.set(link, steadyMs());
+      const state = JSON.stringify(link.state());
+      states.set(link, state);
+      unshared.set(link, state);
+    }
+    return states;
+  }
+
+  function takeShared(isUrgent: boolean): string {
+    if (!isUrgent && steadyMs() - sharedAt < STATE_EVERY_MS) return '';
+    const shared = [...unshared.values()].join();
+    unshared.clear();
+    sharedAt = steadyMs();
+    return shared;
+  }
 
   return {
     add(news: LinkNews): void {
@@ -25,38 +50,31 @@ export function createDigest(steadyMs: () => number) {
       restated.add(link);
     },
 
-    hasNews: () => restated.size > 0,
+    hasNews: () => restated.size + unshared.size > 0,
 
     /** Returns a function that gives the `Update` for viewers of one link, or of none; null if it would be empty. */
     take(now: number, evenIfEmpty: boolean): (watched: string | null) => string | null {
-      const due = [...restated].filter(
-        (link) => changed.has(link) || steadyMs() - (statedAt.get(link) ?? 0) >= STATE_EVERY_MS,
-      );
-      for (const link of due) {
-        restated.delete(link);
-        statedAt.set(link, steadyMs());
-      }
-      const common = JSON.stringify({
-        type: 'update',
-        now,
-        links: due.map((link) => link.state()),
-        changed: [...changed].map(({ name }) => name),
-      });
-      const fresh = [...samples];
+      const [fresh, changedNames] = [[...samples], [...changed].map(({ name }) => name)];
       samples.clear();
+      const states = [...takeStates()];
+      const shared = takeShared(evenIfEmpty || changed.size > 0);
       changed.clear();
 
-      const texts = new Map<string | null, string | null>();
       function compose(watched: string | null): string | null {
-        const shown = fresh.filter(([{ name }]) => watched === null || name === watched);
-        if (shown.length + due.length === 0 && !evenIfEmpty) return null;
-        const link = due.find(({ name }) => name === watched);
-        const own = {
-          samples: shown.map(([one, batches]) => ({ link: one.name, buckets: bucketsOf(one, batches) })),
-          view: link && viewOfLink(link),
+        const isShown = ([{ name }]: [Link, unknown]) => watched === null || name === watched;
+        const [shown, own] = [fresh.filter(isShown), states.filter(isShown)];
+        const links = (watched !== null && shared) || own.map(([, state]) => state).join();
+        if (shown.length === 0 && !links && !evenIfEmpty) return null;
+        const update: Omit<Update, 'links'> = {
+          type: 'update',
+          now,
+          samples: shown.map(([link, batches]) => ({ link: link.name, buckets: bucketsOf(link, batches) })),
+          changed: changedNames,
+          view: watched !== null && own[0] ? viewOfLink(own[0][0]) : undefined,
         };
-        return `${common.slice(0, -1)},${JSON.stringify(own).slice(1)}`;
+        return `${JSON.stringify(update).slice(0, -1)},"links":[${links}]}`;
       }
+      const texts = new Map<string | null, string | null>();
       return (watched) => (texts.has(watched) ? texts : texts.set(watched, compose(watched))).get(watched) ?? null;
     },
   };

@@ -50,6 +50,22 @@ describe('the live feed', () => {
     expect(ofGold.messages.at(-1)).toMatchObject({ type: 'snapshot', view: { status: { t: samples[1].t } } });
   });
 
+  it("tells a viewer of other links' states four times a second, not at each of their samples", async () => {
+    const { station, watch, second } = liveStation();
+    await second();
+    const viewer = watch('gold');
+    for (const [i, sample] of signal({ seconds: 2, rateHz: 50 }).entries()) {
+      station.time.steadyMs += 20;
+      await station.send([sample], i === 99 ? 'gold' : 'other');
+      vi.advanceTimersByTime(20);
+    }
+    expect(viewer.messages.length).toBeLessThan(15);
+    expect(viewer.buckets()).toHaveLength(1);
+    await second();
+    const states = viewer.messages.flatMap(({ links }) => links);
+    expect(states.findLast(({ name }) => name === 'other').lastSampleAt).toBe(START + 1960);
+  });
+
   it('reduces a 10 kHz link to a few buckets, and keeps a fade of one sample and a gap', async () => {
     const { watch, second } = liveStation();
     const viewer = watch('gold');
