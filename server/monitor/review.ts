@@ -41,6 +41,8 @@ export interface PassListing extends Pick<PassHead, 'id' | 'link' | 'start' | 'e
 
 /** A query that touches no more chunks than this is over before a worker would have heard of it. */
 const LIGHT_CHUNKS = 40;
+/** About 100 million samples, which keep a worker busy for a minute. */
+const MAX_SPAN_CHUNKS = 50_000;
 /** Alarms go by the wall clock, and may be raised a little after the sample that caused them. */
 const ALARM_GRACE_MS = 5 * 60_000;
 
@@ -120,6 +122,9 @@ export function createReviewer({ store, jobs, links }: Monitor) {
 
     /** Analyses a span as if it were a pass, with the settings of the first pass in it. */
     async span(link: Link, from: number, to: number): Promise<Review | null> {
+      if (store.samples.countChunks(link.id, from, to, MAX_SPAN_CHUNKS + 1) > MAX_SPAN_CHUNKS) {
+        throw new InputError('the span holds too many samples to summarise (about 100 million); choose a shorter one');
+      }
       const settings = erasOf(store, subjectOf(link), from, to)[0]?.settings ?? link.settings;
       const summary = await jobs.run('summariseSpan', { linkId: link.id, settings, from, to });
       return summary && reviewOf(store, link, summary, settings);

@@ -94,3 +94,22 @@ describe('history', () => {
     await fc.assert(holds, { numRuns: 20, examples: [[START + 203_000, 500]], endOnFailure: true });
   });
 });
+
+it('a span with too many samples to summarise is refused before any is read', async () => {
+  const station = startStation();
+  station.store.db.exec(`
+    WITH RECURSIVE n (i) AS (VALUES (0) UNION ALL SELECT i + 1 FROM n WHERE i < 50000)
+    INSERT INTO chunks SELECT NULL, 1, ${START} + i, ${START} + i, 2048, 0, '' FROM n`);
+  await expect(station.reviewer.span(station.link(), 0, 9e12)).rejects.toThrow('choose a shorter one');
+});
+
+it('history runs on across many chunks', async () => {
+  const station = startStation();
+  const length = 1_100_000;
+  const t = Float64Array.from({ length }, (_, i) => START + i);
+  station.store.writer.append(station.link().id, [
+    { t, v: new Float64Array(length), gain: new Array(length).fill('low') },
+  ]);
+  const { buckets } = await station.work(station.reviewer.history(station.link(), 0, 9e12, 1));
+  expect(buckets).toMatchObject([{ from: START, to: t.at(-1), count: length }]);
+});
