@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import iconv from 'iconv-lite';
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
-import type { z } from 'zod';
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
 import { InputError, messageOf } from '../telemetry/errors.ts';
 import { packagePath } from './package.ts';
 import { type Config, configSchema } from './schema.ts';
+import { faultsOf, inPlainWords } from './wording.ts';
+
+const MAX_FAULTS_SHOWN = 20;
 
 /** Reads and checks a configuration file. With no path, the bundled one applies. */
 export function loadConfig(path = packagePath('config', 'gold.yaml')): Config {
@@ -29,30 +31,56 @@ function readText(path: string): string {
   }
 }
 
-export function parseConfig(text: string, name: string): Config {
+function parseConfig(text: string, name: string): Config {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false });
   const at = (offset: number) => `${name}:${lineCounter.linePos(offset).line}`;
-  const [syntaxError] = document.errors;
-  if (syntaxError) throw new InputError(`${at(syntaxError.pos[0])}: ${syntaxError.message}`);
+  const syntax = syntaxFault(document, text);
+  if (syntax) throw new InputError(`${at(syntax.offset)}: ${syntax.message}`);
 
-  // A thousand links may well share one anchor.
-  const result = configSchema.safeParse(document.toJS({ maxAliasCount: 20_000 }) ?? {}, { error: missingKey });
+  const result = configSchema.safeParse(valueIn(document, name), { error: inPlainWords });
   if (result.success) return result.data;
-  const faults = result.error.issues.flatMap(faultsOf);
-  const lines = faults.map(
-    ({ path, message }) => `${at(offsetOf(document, path))}: ${path.join('.') || 'the file'}: ${message}`,
-  );
-  throw new InputError(lines.join('\n'));
+  const lines = faultsOf(result.error)
+    .map((fault) => ({ ...fault, offset: offsetOf(document, fault.path) }))
+    .sort((a, b) => a.offset - b.offset)
+    .map(({ offset, path, message }) => `${at(offset)}: ${path.join('.') || 'the file'}: ${message}`);
+  const unshown = lines.splice(MAX_FAULTS_SHOWN).length;
+  throw new InputError([...lines, ...(unshown ? [`and ${unshown} more`] : [])].join('\n'));
 }
 
-const missingKey: z.core.$ZodErrorMap = ({ input }) => (input === undefined ? 'is missing' : undefined);
+function syntaxFault(document: Document, text: string): { offset: number; message: string } | undefined {
+  const [error] = document.errors;
+  if (!error) return strayAlias(document);
+  const [offset] = error.pos;
+  if (error.code === 'MULTIPLE_DOCS') return { offset, message: 'a second document begins; remove the "---"' };
+  if (error.code !== 'DUPLICATE_KEY') return { offset, message: error.message };
+  return { offset, message: `${/[^:\n]*/.exec(text.slice(offset))![0].trim()}: stands twice in its section` };
+}
 
-function faultsOf(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: string }[] {
-  const { path } = issue;
-  if (issue.code === 'unrecognized_keys')
-    return issue.keys.map((key) => ({ path: [...path, key], message: 'unknown key' }));
-  return [{ path, message: issue.code === 'invalid_key' ? issue.issues[0]!.message : issue.message }];
+function strayAlias(document: Document): ReturnType<typeof syntaxFault> {
+  const anchors = new Set<string | undefined>();
+  let fault: ReturnType<typeof syntaxFault>;
+  visit(document, {
+    Node(_, node) {
+      if (!isAlias(node)) anchors.add(node.anchor);
+      else if (!anchors.has(node.source)) {
+        fault ??= {
+          offset: node.range?.[0] ?? 0,
+          message: 'this "*" names no "&" anchor above it; quote it if it is text',
+        };
+      }
+    },
+  });
+  return fault;
+}
+
+function valueIn(document: Document, name: string): unknown {
+  try {
+    // A thousand links may well share one anchor.
+    return document.toJS({ maxAliasCount: 20_000 }) ?? {};
+  } catch (error) {
+    throw new InputError(`${name}: ${messageOf(error)}`);
+  }
 }
 
 /** Where the key stands or, if it is missing, the nearest one above it. */

@@ -47,14 +47,18 @@ const serverSchema = z.strictObject({
   retentionDays: z.number().min(1).optional(),
 });
 
-export const ROLES = ['viewer', 'operator', 'sender'] as const;
+const ROLES = ['viewer', 'operator', 'sender'] as const;
 
 const tokenSchema = z
   .strictObject({
     name: z.string().min(1).max(80),
     role: z.enum(ROLES),
     token: z.string().optional(),
-    tokenEnv: z.string().optional(),
+    // A token that is put here by mistake must not be echoed as the name of a variable that is not set.
+    tokenEnv: z
+      .string()
+      .regex(/^[A-Z_][A-Z\d_]*$/, 'must name an environment variable, in capitals')
+      .optional(),
     links: z.array(linkName).min(1).optional(),
   })
   .refine(({ token, tokenEnv }) => (token === undefined) !== (tokenEnv === undefined), 'needs either token or tokenEnv')
@@ -81,7 +85,11 @@ export const configSchema = z
   .superRefine(({ links, tokens, webhooks, nats }, context) => {
     const fault = (path: PropertyKey[], message: string) => context.addIssue({ code: 'custom', path, message });
     if (Object.keys(links).length === 0) fault(['links'], 'needs at least one link');
+    const readers = new Map<string, string>();
     for (const [name, link] of Object.entries(links)) {
+      const reader = link.serial && readers.get(link.serial.path);
+      if (reader) fault(['links', name, 'serial', 'path'], `the link "${reader}" reads this port already`);
+      if (link.serial) readers.set(link.serial.path, name);
       if (link.nats && !nats) fault(['links', name, 'nats'], 'needs a nats section at the top of the file');
     }
     tokens.forEach((token, i) => {

@@ -1,8 +1,9 @@
 import express, { type Request, type Response, type Router } from 'express';
 import type * as z from 'zod';
+import { faultsOf, inPlainWords } from '../config/wording.ts';
 import type { Monitor } from '../monitor/monitor.ts';
 import type { Reviewer } from '../monitor/review.ts';
-import { InputError, messageOf } from '../telemetry/errors.ts';
+import { InputError } from '../telemetry/errors.ts';
 import type { Access, Caller, Need } from './access.ts';
 import { Problem } from './problem.ts';
 import type { Uploads } from './uploads.ts';
@@ -53,10 +54,10 @@ const MAX_BODY_BYTES = 64 * 1024;
 const NOBODY: Caller = { name: null, role: 'viewer' };
 
 function checked(schema: z.ZodType | undefined, value: unknown): unknown {
-  const result = schema?.safeParse(value, { error: ({ input }) => (input === undefined ? 'is missing' : undefined) });
+  const result = schema?.safeParse(value, { error: inPlainWords });
   if (!result || result.success) return result?.data;
-  const { path, message } = result.error.issues[0]!;
-  throw new InputError([path.join('.'), message].filter(Boolean).join(': '));
+  const { path, message } = faultsOf(result.error)[0]!;
+  throw new InputError(`${path.join('.').slice(0, 100) || 'the body'}: ${message}`);
 }
 
 /** The body as text, whatever type the sender called it: `curl -d` calls everything a form. */
@@ -75,8 +76,9 @@ async function jsonOf(request: Request, response: Response): Promise<unknown> {
   const text = await textOf(request, response, MAX_BODY_BYTES);
   try {
     return JSON.parse(text || '{}');
-  } catch (error) {
-    throw new InputError(`the body is not JSON: ${messageOf(error)}`);
+  } catch {
+    // The parser's own message quotes the body, which may hold a token.
+    throw new InputError('the body is not JSON');
   }
 }
 
