@@ -1,21 +1,21 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, realpathSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Command } from 'commander';
 import { scratchDatabase } from '../../db/database.ts';
 import { loadConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
-import { type CalibrationOptions, inOwnUnit, interpret } from '../monitor/files/interpretation.ts';
+import { type CalibrationOptions, inOwnUnit, interpret, Misfit } from '../monitor/files/interpretation.ts';
 import { gainTagsOf, stageLog } from '../monitor/files/stage.ts';
 import { history } from '../monitor/queries/history.ts';
-import { createStore, FOR_EVER } from '../monitor/store.ts';
+import { createStore, FOR_EVER, type Store } from '../monitor/store.ts';
 import { analyseAsOne } from '../pipeline/run.ts';
-import { type Summary, summarise } from '../pipeline/summary.ts';
+import { summarise } from '../pipeline/summary.ts';
 import { theoryFor } from '../pipeline/theory.ts';
 import * as tables from '../presentation/tables.ts';
 import { REPORT_POINTS, reportOf } from '../report/report.ts';
 import { describeReading, openLog } from '../sources/logs/log.ts';
 import type { SampleBatch } from '../telemetry/batch.ts';
-import { UsageError } from '../telemetry/errors.ts';
+import { InputError, messageOf, UsageError } from '../telemetry/errors.ts';
 import { addCalibrationOptions, chooseLink, configOption, examples } from './options.ts';
 import { addReadingOptions, readOptionsOf } from './reading-options.ts';
 import { progressLine, tableText } from './terminal.ts';
@@ -26,6 +26,8 @@ interface Flags extends CalibrationOptions {
   json?: boolean;
   report?: string;
 }
+
+type ShowProgress = (doing: string, share: number) => void;
 
 const MAX_EVENTS_SHOWN = 50;
 
@@ -42,66 +44,47 @@ export function analyzeCommand(): Command {
     .action(analyze);
 }
 
+type Analysis = Awaited<ReturnType<typeof analyseFile>>;
+
 async function analyze(file: string, flags: Flags): Promise<void> {
+  if (flags.report !== undefined && isSameFile(file, flags.report)) {
+    throw new UsageError('--report names the file of readings, and would overwrite it');
+  }
   const progress = progressLine();
+  // The file goes through a store of its own, which puts rows in order and drops repeats as the server would.
   const store = createStore(scratchDatabase());
   try {
-    const { log, link, notes } = await openFor(loadConfig(flags.config), file, flags, progress.show);
-    // The file goes through a store of its own, which puts rows in order and drops repeats as the server would.
-    const stage = store.staging.begin();
-    const staged = await stageLog(
-      store,
-      stage,
-      log,
-      interpret(log.format, link?.settings ?? inOwnUnit(log.format.unit), flags),
-    );
-    const batches = counting(store.samples.read(stage, -FOR_EVER, FOR_EVER), (n) =>
-      progress.show('Analysing', n / staged.stored),
-    );
-    const summary = summarise(analyseAsOne(batches, staged.settings)!);
-    const theory = theoryFor(summary, staged.settings, []);
-    const report = log.report();
-    const skipped = report.rowsSkipped
-      ? [`Rows skipped: ${report.rowsSkipped}; line ${report.skipped[0]!.line}: ${report.skipped[0]!.reason}.`]
-      : [];
-    const warnings = [...notes, ...staged.warnings, ...summary.warnings];
-    const howRead = describeReading(log.format, report);
-    progress.end();
-
-    if (flags.json) {
-      const reading = {
-        ...log.format,
-        rowsRead: report.rowsRead,
-        rowsSkipped: report.rowsSkipped,
-        skipped: report.skipped,
-      };
-      const all = [...skipped, ...report.warnings, ...warnings];
-      console.log(JSON.stringify({ link: link?.name ?? null, ...summary, theory, reading, warnings: all }, null, 2));
-    } else {
-      console.log(summaryText({ ...summary, warnings }, theory, howRead));
-    }
-    if (flags.report === undefined) return;
-    const { settings } = staged;
-    const { buckets } = history(
-      store,
-      { id: stage, settings, openEvents: [] },
-      summary.start,
-      summary.end,
-      REPORT_POINTS,
-    );
-    const name = file === '-' ? 'Standard input' : basename(file);
-    writeFileSync(
-      flags.report,
-      reportOf({ ...summary, warnings, name, settings, theory, buckets, notes: [], seeing: [], howRead }),
-    );
+    const analysis = await analyseFile(store, file, flags, progress.show).finally(progress.end);
+    console.log(flags.json ? summaryJson(analysis) : summaryText(analysis));
+    if (flags.report !== undefined) writeReport(store, analysis, file, flags.report);
   } finally {
-    progress.end();
     store.db.close();
   }
 }
 
+function isSameFile(one: string, other: string): boolean {
+  return [one, other].every(existsSync) && realpathSync(one) === realpathSync(other);
+}
+
+async function analyseFile(store: Store, file: string, flags: Flags, show: ShowProgress) {
+  const { log, link, notes } = await openFor(loadConfig(flags.config), file, flags, show);
+  try {
+    const stage = store.staging.begin();
+    const interpretation = interpret(log.format, link?.settings ?? inOwnUnit(log.format.unit), flags);
+    const { settings, stored, warnings } = await stageLog(store, stage, log, interpretation);
+    const batches = counting(store.samples.read(stage, -FOR_EVER, FOR_EVER), (n) => show('Analysing', n / stored));
+    const summary = summarise(analyseAsOne(batches, settings)!);
+    summary.warnings.unshift(...notes, ...warnings);
+    return { link: link?.name ?? null, stage, settings, summary, theory: theoryFor(summary, settings, []), log };
+  } catch (error) {
+    throw error instanceof Misfit && flags.link ? new InputError(`${error.message}; or leave out --link`) : error;
+  } finally {
+    await log.close();
+  }
+}
+
 /** Opens the file, and settles which link's detector applies, if any. */
-async function openFor(config: Config, file: string, flags: Flags, show: (doing: string, share: number) => void) {
+async function openFor(config: Config, file: string, flags: Flags, show: ShowProgress) {
   const isKnown = flags.link !== undefined || config.links.size === 1;
   const candidate = isKnown ? chooseLink(config, flags.link) : undefined;
   const options = { ...readOptionsOf(flags), gains: candidate && gainTagsOf(candidate.settings) };
@@ -130,9 +113,18 @@ function* counting(batches: Iterable<SampleBatch>, onCount: (samples: number) =>
   }
 }
 
-function summaryText(summary: Summary, theory: ReturnType<typeof theoryFor>, howRead: string[]): string {
+function summaryJson({ link, summary, theory, log }: Analysis): string {
+  const { warnings, ...rows } = log.report();
+  const skipped = rows.skipped
+    .slice(0, 1)
+    .map(({ line, reason }) => `Rows skipped: ${rows.rowsSkipped}; line ${line}: ${reason}.`);
+  const all = [...skipped, ...warnings, ...summary.warnings];
+  return JSON.stringify({ link, ...summary, theory, reading: { ...log.format, ...rows }, warnings: all }, null, 2);
+}
+
+function summaryText({ summary, theory, log }: Analysis): string {
   return [
-    tables.listOf('How the file was read', howRead),
+    tables.listOf('How the file was read', describeReading(log.format, log.report())),
     tables.overviewTable(summary),
     summary.fit && tables.fitTable(summary),
     tables.fadesTable(summary),
@@ -144,4 +136,22 @@ function summaryText(summary: Summary, theory: ReturnType<typeof theoryFor>, how
   ]
     .flatMap((table) => (table ? [tableText(table)] : []))
     .join('\n\n');
+}
+
+function writeReport(
+  store: Store,
+  { stage, settings, summary, theory, log }: Analysis,
+  file: string,
+  path: string,
+): void {
+  const subject = { id: stage, settings, openEvents: [] };
+  const { buckets } = history(store, subject, summary.start, summary.end, REPORT_POINTS);
+  const name = file === '-' ? 'Standard input' : basename(file);
+  const howRead = describeReading(log.format, log.report());
+  const page = reportOf({ ...summary, name, settings, theory, buckets, notes: [], seeing: [], howRead });
+  try {
+    writeFileSync(path, page);
+  } catch (error) {
+    throw new InputError(`cannot write the report: ${messageOf(error)}`);
+  }
 }

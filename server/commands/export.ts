@@ -2,20 +2,25 @@ import { existsSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { openDatabase } from '../../db/database.ts';
+import type { StoredLink } from '../../db/links.ts';
+import type { PassHead } from '../../db/passes.ts';
 import { loadConfig } from '../config/load.ts';
 import {
   EXPORT_FORMATS,
   EXPORT_PARTS,
   type ExportFormat,
+  type ExportPart,
   exportFigures,
   exportPage,
+  exportRequest,
   exportText,
 } from '../monitor/queries/export.ts';
 import { createStore, FOR_EVER, type Store } from '../monitor/store.ts';
-import { eventsOf } from '../pipeline/pass.ts';
+import { eventsOf, type Pass } from '../pipeline/pass.ts';
 import { analyseAsOne } from '../pipeline/run.ts';
-import { withGainsOf } from '../pipeline/settings.ts';
-import { summarise } from '../pipeline/summary.ts';
+import { type LinkSettings, withGainsOf } from '../pipeline/settings.ts';
+import { type Summary, summarise } from '../pipeline/summary.ts';
+import { dateTime } from '../presentation/format.ts';
 import { InputError } from '../telemetry/errors.ts';
 import { parseTime } from '../telemetry/time.ts';
 import { configOption, databaseOption, databasePath, examples, wholeNumber } from './options.ts';
@@ -26,7 +31,7 @@ interface Flags {
   db?: string;
   pass: number;
   format: ExportFormat;
-  part: (typeof EXPORT_PARTS)[number];
+  part: ExportPart;
   from?: number;
   to?: number;
 }
@@ -60,40 +65,60 @@ export function exportCommand(): Command {
     });
 }
 
+/** The part of a pass that was asked for. */
+interface Selection {
+  head: PassHead;
+  link: StoredLink<LinkSettings>;
+  from: number;
+  to: number;
+  isWhole: boolean;
+}
+
 async function exportPass(store: Store, flags: Flags): Promise<void> {
-  const { format, part } = flags;
+  const selection = select(store, flags);
+  if (flags.part === 'samples') await writeSamples(store, selection, flags.format);
+  else process.stdout.write(exportFigures(summaryOf(store, selection), flags.part, flags.format));
+}
+
+function select(store: Store, flags: Flags): Selection {
   const head = store.passes.find(flags.pass);
-  if (!head) throw new InputError(`there is no pass ${flags.pass}`);
+  if (!head) throw new InputError(`there is no pass ${flags.pass}${newestPasses(store)}`);
   const link = store.links.find(head.link)!;
-  const settings = withGainsOf(link.settings, store.passes.document(head.id, 'settings')!);
   const end = head.open ? store.samples.newestTime(link.id)! : head.end;
   const [from, to] = [Math.max(head.start, flags.from ?? 0), Math.min(end, flags.to ?? FOR_EVER)];
-  const analysed = (start: number, until: number) => {
-    const pass = head.samplesRemoved ? null : analyseAsOne(store.samples.read(link.id, start, until), settings);
-    if (!pass) throw new InputError(`pass ${head.id} has no samples in that span`);
-    return pass;
-  };
-  if (from > to) throw new InputError(`pass ${head.id} has no samples in that span`);
+  if (from > to)
+    throw new InputError(`that span lies outside pass ${head.id}, ${dateTime(head.start)} to ${dateTime(end)} UTC`);
+  return { head, link, from, to, isWhole: from === head.start && to === end };
+}
 
-  if (part !== 'samples') {
-    const stored = from === head.start && to === end ? store.passes.document(head.id, 'summary') : null;
-    const summary = stored
-      ? { ...stored, events: store.passes.document(head.id, 'events')! }
-      : summarise(analysed(from, to));
-    return void process.stdout.write(exportFigures(summary, part, format));
-  }
-  if (head.samplesRemoved)
+function newestPasses(store: Store): string {
+  const heads = store.passes.page({ link: null, from: 0, to: FOR_EVER, before: null, limit: 10 });
+  const lines = heads.map(({ id, link, start }) => `\n  ${id}: ${link}, ${dateTime(start)} UTC`);
+  return lines.length > 0 ? `; the newest are${lines.join('')}` : '; the database has none';
+}
+
+function analyse(store: Store, { head, link, from, to }: Selection): Pass {
+  const settings = withGainsOf(link.settings, store.passes.document(head.id, 'settings')!);
+  const pass = analyseAsOne(store.samples.read(link.id, from, to), settings);
+  if (!pass) throw new InputError(`pass ${head.id} has no samples in that span`);
+  return pass;
+}
+
+function summaryOf(store: Store, selection: Selection): Summary {
+  const { id } = selection.head;
+  const stored = selection.isWhole ? store.passes.document(id, 'summary') : null;
+  return stored ? { ...stored, events: store.passes.document(id, 'events')! } : summarise(analyse(store, selection));
+}
+
+async function writeSamples(store: Store, selection: Selection, format: ExportFormat): Promise<void> {
+  const { head, link, from, to } = selection;
+  if (head.samplesRemoved) {
     throw new InputError(`the samples of pass ${head.id} have been removed; its events and fits are left`);
-  const openEvents = head.open ? eventsOf(analysed(head.start, end)) : [];
-  const request = {
-    link: { ...link, openEvents },
-    from,
-    to,
-    format,
-    hasQuadrants: store.samples.hasQuadrants(link.id, from, to),
-  };
+  }
+  // The dropouts of an open pass, which its flags depend on, are not stored yet.
+  const openEvents = head.open ? eventsOf(analyse(store, { ...selection, from: head.start, to: FOR_EVER })) : [];
   const progress = progressLine();
-  const pages = exportText(request, async (page) => {
+  const pages = exportText(exportRequest(store, { ...link, openEvents }, from, to, format), async (page) => {
     if (!process.stdout.isTTY) progress.show('Writing', (page.from - from) / (to - from + 1));
     return exportPage(store, page);
   });

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { claim, openDatabase } from '../../db/database.ts';
 import { loadConfig } from '../config/load.ts';
-import { importLog } from '../monitor/files/import.ts';
+import { type Imported, importLog } from '../monitor/files/import.ts';
 import type { CalibrationOptions } from '../monitor/files/interpretation.ts';
 import { importTarget } from '../monitor/files/target.ts';
 import { nextStretches, reanalyse, storeReanalysis } from '../monitor/passes/reanalysis.ts';
@@ -55,26 +55,28 @@ async function importFile(path: string, flags: Flags): Promise<void> {
     const imported = await importLog(store, { path, link, settings, options, now: Date.now() }, (share) =>
       progress.show('Reading', share),
     );
-    const { from, to, stored, duplicates } = imported;
+    const { from, to } = imported;
     const isAnalysed = analyseUnlessServed(store, database, link, (t) =>
       progress.show('Analysing', (t - from) / (to - from + 1)),
     );
     progress.end();
-
-    console.error(
-      printable([...imported.reading, ...imported.warnings.map((warning) => `Warning: ${warning}`)].join('\n')),
-    );
-    console.log(
-      `Stored ${count(stored)} samples in link ${link}${duplicates ? `; ${count(duplicates)} were there already` : ''}.`,
-    );
-    if (!isAnalysed && stored > 0) return console.log('The running server is analysing them.');
-    for (const pass of store.passes.overlapping(store.links.find(link)!.id, from, to)) {
-      console.log(`Pass ${pass.id}: ${dateTime(pass.start)} to ${dateTime(pass.end)} UTC`);
-    }
+    report(store, imported, isAnalysed);
   } finally {
     progress.end();
     store.db.close();
   }
+}
+
+function report(store: Store, imported: Imported, isAnalysed: boolean): void {
+  const { link, from, to, stored, duplicates, reading, warnings } = imported;
+  console.error(printable([...reading, ...warnings.map((warning) => `Warning: ${warning}`)].join('\n')));
+  const already = duplicates ? `; ${count(duplicates)} were there already` : '';
+  console.log(`Stored ${count(stored)} samples in link ${link}${already}.`);
+  const passes = store.passes
+    .overlapping(store.links.find(link)!.id, from, to)
+    .map(({ id, start, end }) => `Pass ${id}: ${dateTime(start)} to ${dateTime(end)} UTC`);
+  if (!isAnalysed && stored > 0) console.log('The running server is analysing them.');
+  else console.log(passes.join('\n') || 'They make no pass, since no reading lies above the floor.');
 }
 
 /** A running server finds the work on the backlog by itself. */
@@ -83,15 +85,12 @@ function analyseUnlessServed(store: Store, database: string, name: string, onTim
   if (!release) return false;
   try {
     const link = store.links.find(name)!;
-    for (
-      let stretches = nextStretches(store, link.id);
-      stretches.length > 0;
-      stretches = nextStretches(store, link.id)
-    ) {
+    for (;;) {
+      const stretches = nextStretches(store, link.id);
+      if (stretches.length === 0) return true;
       const result = reanalyse(store, link, stretches, onTime);
       store.write(() => storeReanalysis(store, link.id, stretches, result));
     }
-    return true;
   } finally {
     release();
   }

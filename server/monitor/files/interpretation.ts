@@ -34,12 +34,18 @@ export function inOwnUnit(unit: string | null): LinkSettings {
   };
 }
 
+/** The file cannot be read with the link's detector, as it could be in its own unit. */
+export class Misfit extends InputError {}
+
 export function interpret(format: LogFormat, settings: LinkSettings, options: CalibrationOptions): Interpretation {
-  const toPower = isUncalibrated(settings) ? undefined : toNanowatts(format.unit);
-  if (options.dark !== undefined && (format.unit === 'dBm' || settings.detector.decibels)) {
+  const { gain, dark = format.dark ?? undefined } = options;
+  if (dark !== undefined && (format.unit === 'dBm' || settings.detector.decibels)) {
     throw new InputError('--dark is an offset to subtract, and cannot be applied to readings in dBm');
   }
-  return toPower ? asPower(settings, toPower, options) : asReadings(format, settings, options);
+  const toPower = isUncalibrated(settings) ? undefined : toNanowatts(format.unit);
+  const meaning = toPower ? asPower(settings, toPower, { dark }) : asReadings(format, settings, { gain, dark });
+  if (dark !== options.dark) meaning.notes.push(`The file's own dark offset, ${dark}, was applied.`);
+  return meaning;
 }
 
 function asPower(
@@ -61,17 +67,18 @@ function asReadings(format: LogFormat, settings: LinkSettings, { gain, dark }: C
   const toRaw = converterBetween(unit, rawUnit);
   if (!toRaw) {
     const theirs = rawUnit ? `the link's are in ${rawUnit}` : "the link's have no unit";
-    throw new InputError(
-      `the readings are in ${unit} and ${theirs}; analyse them without a link, or overrule the file with --unit`,
-    );
+    throw new Misfit(`the readings are in ${unit} and ${theirs}; if the file is wrong, overrule it with --unit`);
   }
   const resolve = gainResolver(detector);
   const gainOf = (tag: string) => {
     const name = resolve(tag || gain || NO_GAIN);
     if (name !== undefined) return name;
     if (isUncalibrated(settings))
-      throw new InputError('the file has gain tags, which need the gain table of a configured link');
-    throw new InputError(`${unknownGainReason(detector, tag || gain || NO_GAIN)}; name one with --gain`);
+      throw new InputError(
+        'gains need the gain table of a configured link; --gain-column none ignores those of the file',
+      );
+    const doubt = format.unit === null ? 'if the readings are volts, ' : '';
+    throw new Misfit(`${unknownGainReason(detector, tag || gain || NO_GAIN)}; ${doubt}name one with --gain`);
   };
   if (format.gainColumn === null || gain !== undefined) gainOf(NO_GAIN);
 

@@ -2,12 +2,13 @@ import type { Summary } from '../../pipeline/summary.ts';
 import { describeEvent } from '../../presentation/events.ts';
 import { formatIso } from '../../telemetry/time.ts';
 import type { Store } from '../store.ts';
-import type { Subject } from './annotator.ts';
+import { erasOf, type Subject } from './annotator.ts';
 import { type SampleRow, samplePage } from './samples.ts';
 
 export const EXPORT_FORMATS = ['csv', 'jsonl'] as const;
 export const EXPORT_PARTS = ['samples', 'events', 'fits'] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+export type ExportPart = (typeof EXPORT_PARTS)[number];
 
 export interface ExportRequest {
   link: Subject;
@@ -15,9 +16,27 @@ export interface ExportRequest {
   to: number;
   format: ExportFormat;
   hasQuadrants: boolean;
+  /** The dark offset of the samples' pass, where it is not the link's own and would otherwise be lost. */
+  darkOffset: number | undefined;
 }
 
 const PAGE_SAMPLES = 20_000;
+
+export function exportRequest(
+  store: Store,
+  link: Subject,
+  from: number,
+  to: number,
+  format: ExportFormat,
+): ExportRequest {
+  // Pinned, or the export of a live link would chase its newest sample for ever.
+  const until = Math.min(to, store.samples.newestTime(link.id) ?? to);
+  const [dark, ...others] = new Set(
+    erasOf(store, link, from, until).map(({ settings }) => settings.detector.darkOffsetV),
+  );
+  const darkOffset = others.length === 0 && dark !== link.settings.detector.darkOffsetV ? dark : undefined;
+  return { link, from, to: until, format, hasQuadrants: store.samples.hasQuadrants(link.id, from, until), darkOffset };
+}
 
 /** Text that a spreadsheet would run as a formula is marked as text with an apostrophe. */
 function csvCell(value: unknown): string {
@@ -28,34 +47,32 @@ function csvCell(value: unknown): string {
 
 const csvLine = (cells: unknown[]) => `${cells.map(csvCell).join(',')}\n`;
 
-export function exportHeader({ link, format, hasQuadrants }: ExportRequest): string {
-  if (format === 'jsonl') return '';
-  const { rawUnit } = link.settings;
-  const reading = rawUnit === 'V' ? 'volts' : rawUnit ? `reading (${rawUnit})` : 'reading';
-  return csvLine([
-    'time',
-    reading,
-    'gain',
-    'power_nw',
-    'flags',
-    'source',
-    ...(hasQuadrants ? ['q1', 'q2', 'q3', 'q4'] : []),
-  ]);
+function csvHeader({ link: { settings }, hasQuadrants, darkOffset }: ExportRequest): string {
+  const reading = settings.rawUnit === 'V' ? 'volts' : settings.rawUnit ? `reading (${settings.rawUnit})` : 'reading';
+  const quadrants = hasQuadrants ? ['q1', 'q2', 'q3', 'q4'] : [];
+  const dark = darkOffset === undefined ? [] : ['dark_offset'];
+  return csvLine(['time', reading, 'gain', 'power_nw', 'flags', 'source', ...quadrants, ...dark]);
+}
+
+function csvRow({ hasQuadrants, darkOffset }: ExportRequest) {
+  const dark = darkOffset === undefined ? '' : `,${darkOffset}`;
+  return ({ t, v, gain, powerNw, flags, q, simulated }: SampleRow): string => {
+    const source = simulated ? 'simulated' : 'measured';
+    const quadrants = hasQuadrants ? `,${q ?? ',,,'}` : '';
+    return `${formatIso(t)},${v ?? 'over'},${csvCell(gain)},${powerNw ?? ''},${flags.join(' ')},${source}${quadrants}${dark}\n`;
+  };
+}
+
+function jsonRow({ link: { settings }, darkOffset }: ExportRequest) {
+  const unit = settings.rawUnit === 'V' ? undefined : settings.rawUnit;
+  return ({ t, v, gain, powerNw, flags, q, simulated }: SampleRow): string =>
+    `${JSON.stringify({ t, v: v ?? 'over', gain, powerNw, flags, q, simulated, unit, darkOffset })}\n`;
 }
 
 /** The next stretch of an export, and where the one after it begins. */
-export function exportPage(
-  store: Store,
-  { link, from, to, format, hasQuadrants }: ExportRequest,
-): { text: string; next: number | null } {
-  const { samples, next } = samplePage(store, link, from, to, PAGE_SAMPLES);
-  const { rawUnit } = link.settings;
-  const unit = rawUnit === 'V' || rawUnit === '' ? undefined : rawUnit;
-  const asJson = ({ t, v, gain, powerNw, flags, q, simulated }: SampleRow) =>
-    `${JSON.stringify({ t, v: v ?? 'over', gain, powerNw, flags, q, simulated, unit })}\n`;
-  const asCsv = ({ t, v, gain, powerNw, flags, q, simulated }: SampleRow) =>
-    `${formatIso(t)},${v ?? 'over'},${csvCell(gain)},${powerNw ?? ''},${flags.join(' ')},${simulated ? 'simulated' : 'measured'}${hasQuadrants ? `,${q ?? ',,,'}` : ''}\n`;
-  return { text: samples.map(format === 'csv' ? asCsv : asJson).join(''), next };
+export function exportPage(store: Store, request: ExportRequest): { text: string; next: number | null } {
+  const { samples, next } = samplePage(store, request.link, request.from, request.to, PAGE_SAMPLES);
+  return { text: samples.map(request.format === 'csv' ? csvRow(request) : jsonRow(request)).join(''), next };
 }
 
 /** A whole export, a page at a time. `page` is `exportPage`, here or on a worker. */
@@ -63,7 +80,7 @@ export async function* exportText(
   request: ExportRequest,
   page: (request: ExportRequest) => Promise<ReturnType<typeof exportPage>>,
 ) {
-  yield exportHeader(request);
+  if (request.format === 'csv') yield csvHeader(request);
   for (let from: number | null = request.from; from !== null; ) {
     const { text, next }: ReturnType<typeof exportPage> = await page({ ...request, from });
     yield text;

@@ -26,6 +26,8 @@ export interface LogFormat {
   timeBase: 'absolute' | 'elapsed';
   /** The unit of the values, or null if neither the file nor the options give one. */
   unit: string | null;
+  /** The reading with no light, where the file states it. */
+  dark: number | null;
 }
 
 export interface ReadReport {

@@ -15,6 +15,8 @@ export interface Layout {
   /** One for each channel, or one for all. */
   valueUnits: string[];
   channelNames: string[];
+  /** For a file that Beaconwatch wrote, whose numbers and units stand as they are. */
+  own?: { dark: number | null; hasUnit: boolean };
 }
 
 interface Instrument {
@@ -44,9 +46,20 @@ function setting(top: string, names: string): string[] {
 const cellsAfter = ({ preamble }: Header, name: RegExp) =>
   preamble.findLast(({ cells }) => name.test(cells[0]!))?.cells.filter((cell) => cell !== '' && !name.test(cell));
 
+function describeExport({ titles, data }: Header): Partial<Layout> {
+  const first = (name: RegExp) => data[0]?.cells[titles.findIndex((title) => name.test(title))];
+  const dark = first(/^dark_?offset$/i) ?? '';
+  const offset = parseNumber(dark, evidentMark([dark]) ?? 'point');
+  return { timeUnit: 'ms', own: { dark: Number.isNaN(offset) ? null : offset, hasUnit: first(/^unit$/) !== '' } };
+}
+
 const INSTRUMENTS: Instrument[] = [
   { name: 'LabVIEW measurement file', mark: /^LabVIEW Measurement/i, describe: () => ({ timeUnit: 's' }) },
-  { name: 'Beaconwatch export', mark: /^t\tv\t.*\tpowerNw/, describe: () => ({ timeUnit: 'ms' }) },
+  {
+    name: 'Beaconwatch export',
+    mark: /^t\tv\t.*\tpowerNw|^time\t[^\t]+\tgain\tpower_nw\tflags\tsource/,
+    describe: describeExport,
+  },
   { name: 'Campbell Scientific TOA5', mark: /^TOA5\t/i },
   { name: 'Ophir StarLab', mark: /StarLab|First Pulse Arrived/i, describe: () => ({ timeUnit: 's' }) },
   { name: 'Moku', mark: /^[%#] ?Moku/i },

@@ -33,7 +33,8 @@ async function* batchesOf(table: Table, reader: SampleReader, close: Log['close'
     if (last.t.length > 0) yield last;
     const { rowsRead, skipped } = reader.report();
     const cause = skipped[0] ? `; line ${skipped[0].line}: ${skipped[0].reason}` : '';
-    if (rowsRead === 0) throw new InputError(`no readings: every row was skipped${cause}`);
+    const advice = cause.includes('unknown gain') ? '; --gain-column none ignores the gains' : '';
+    if (rowsRead === 0) throw new InputError(`no readings: every row was skipped${cause}${advice}`);
   } finally {
     await close();
   }

@@ -33,10 +33,10 @@ function usualMarkOf({ container }: Table, { columns }: Survey): DecimalMark | u
   return evidentMark(cells) ?? (hasCommas ? 'comma' : undefined);
 }
 
-function chooseUnit(roles: Roles, given: string | undefined): { unit: string | null; warnings: string[] } {
+function chooseUnit(roles: Roles, { layout }: Survey, given?: string): { unit: string | null; warnings: string[] } {
   const wanted = given === undefined ? undefined : spellUnit(given);
   const ofRows = firstRowUnit(roles);
-  const written = (roles.value ?? roles.quadrants?.[0])?.unit ?? null;
+  const written = layout.own?.hasUnit === false ? null : ((roles.value ?? roles.quadrants?.[0])?.unit ?? null);
   const unit = ofRows ?? wanted ?? written;
   if (wanted && unit !== wanted) return { unit, warnings: ['the rows carry their own unit, so --unit is not used'] };
   const overruled = wanted && written && written !== wanted && !ofRows;
@@ -76,7 +76,7 @@ export function makePlan(table: Table, survey: Survey, options: ReadOptions): Pl
   const signalCells = (roles.value ? [roles.value] : roles.quadrants!).flatMap(({ cells }) => cells);
   const decimal = options.decimal ?? decimalMarkOf(signalCells, usualMark);
   const clock = chooseClock({ columns: roles.time, rows: survey.data, layout: survey.layout, usualMark }, options);
-  const { unit, warnings } = chooseUnit(roles, options.unit);
+  const { unit, warnings } = chooseUnit(roles, survey, options.unit);
   const columns = listedColumns(table, survey);
   const listed = (column?: { index: number }) => (column && column.index < columns.length ? column.index : null);
   const format: LogFormat = {
@@ -88,11 +88,12 @@ export function makePlan(table: Table, survey: Survey, options: ReadOptions): Pl
     columns,
     timeColumns: clock.columns.map(({ index }) => index),
     valueColumn: listed(roles.value),
-    gainColumn: listed(roles.gain),
+    gainColumn: roles.gain?.kind === 'empty' ? null : listed(roles.gain),
     quadrantColumns: listed(roles.quadrants?.[0]) === null ? null : roles.quadrants!.map(({ index }) => index),
     times: clock.words,
     timeBase: clock.base,
     unit,
+    dark: survey.layout.own?.dark ?? null,
   };
 
   return {

@@ -27,7 +27,7 @@ export class SampleReader {
   constructor(plan: Plan) {
     this.plan = plan;
     this.timeOf = plan.clock.reader();
-    this.readingOf = valueReader(plan.format.decimal, plan.format.unit);
+    this.readingOf = valueReader(plan.format, !plan.survey.layout.own);
     this.isGain = gainFilter(plan.gains);
     this.spreader = new Spreader(plan.tickMs);
   }

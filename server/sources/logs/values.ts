@@ -1,6 +1,7 @@
 import { NO_GAIN, OVER_RANGE, POWER_GAIN } from '../../telemetry/batch.ts';
 import { isMissing, isOverRange, parseNumber, splitQuantity } from './cells.ts';
-import { type DecimalMark, quote } from './options.ts';
+import type { LogFormat } from './format.ts';
+import { quote } from './options.ts';
 import type { Roles } from './roles.ts';
 import { converterBetween, spellUnit } from './units.ts';
 
@@ -14,12 +15,16 @@ type Reading = number | string;
 export const firstRowUnit = ({ value, unit }: Roles): string | undefined =>
   unit?.cells[0] ? spellUnit(unit.cells[0]) : value?.cells.map(splitQuantity).find(Boolean)?.unit;
 
-/** Reads a cell as a number in `unit`. `rowUnit` is the row's cell in a column of units. */
-export function valueReader(mark: DecimalMark, unit: string | null): (cell: string, rowUnit?: string) => Reading {
+/** Reads a cell as a number in the format's unit. `rowUnit` is the row's cell in a column of units. */
+export function valueReader(
+  { decimal: mark, unit }: LogFormat,
+  mayBeScpi: boolean,
+): (cell: string, rowUnit?: string) => Reading {
   let last = { from: unit, convert: converterBetween(unit ?? '', unit ?? '') };
   function convert(value: number, from: string | undefined): Reading {
-    if (value === SCPI_OVERLOAD) return OVER_RANGE;
-    if (Math.abs(value) >= SCPI_OVERLOAD) return `no reading (${value})`;
+    if (mayBeScpi && Math.abs(value) >= SCPI_OVERLOAD) {
+      return value === SCPI_OVERLOAD ? OVER_RANGE : `no reading (${value})`;
+    }
     if (!from) return value;
     if (from !== last.from) last = { from, convert: converterBetween(spellUnit(from), unit ?? '') };
     const converted = last.convert?.(value) ?? Number.NaN;

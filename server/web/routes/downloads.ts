@@ -2,19 +2,25 @@ import { pipeline } from 'node:stream/promises';
 import type { Response } from 'express';
 import type { Link } from '../../monitor/link.ts';
 import type { Monitor } from '../../monitor/monitor.ts';
-import { type ExportFormat, exportFigures, exportText } from '../../monitor/queries/export.ts';
+import {
+  type ExportFormat,
+  type ExportPart,
+  exportFigures,
+  exportRequest,
+  exportText,
+} from '../../monitor/queries/export.ts';
 import { subjectOf } from '../../monitor/review.ts';
 import type { Summary } from '../../pipeline/summary.ts';
 import { formatIso } from '../../telemetry/time.ts';
 
 export const EXPORT_TYPES = { csv: 'text/csv', jsonl: 'application/jsonl' };
 
-export interface Download {
+interface Download {
   link: Link;
   from: number;
   to: number;
   format: ExportFormat;
-  part: 'samples' | 'events' | 'fits';
+  part: ExportPart;
   summary(): Promise<Summary>;
 }
 
@@ -31,17 +37,7 @@ export async function sendExport(
   const start = store.samples.read(link.id, from, to).next().value?.t[0] ?? from;
   response.attachment(`${fileStem(link.name, start)}-${part}.${format}`).type(EXPORT_TYPES[format]);
   if (text !== null) return void response.send(text);
-  // Pinned, or the export of a live link would chase its newest sample for ever.
-  const until = Math.min(to, store.samples.newestTime(link.id) ?? to);
-  const request = {
-    link: subjectOf(link),
-    from,
-    to: until,
-    format,
-    hasQuadrants: store.samples.hasQuadrants(link.id, from, until),
-  };
-  await pipeline(
-    exportText(request, (page) => jobs.run('exportPage', page)),
-    response,
-  );
+  const request = exportRequest(store, subjectOf(link), from, to, format);
+  const pages = exportText(request, (page) => jobs.run('exportPage', page));
+  await pipeline(pages, response);
 }
