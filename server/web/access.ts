@@ -60,16 +60,15 @@ export function createAccess(holders: readonly Holder[], sessions: SessionStore,
   const holderOf = (token: string) => holderWhere(token, ({ secret }) => secret);
   const keyOf = (session: string) => digest(session).toString('hex');
 
+  function holderOfSession(session: string | undefined): Holder | undefined {
+    const proof = session && sessions.proofOf(keyOf(session), now());
+    return proof ? holderWhere(proof, ({ secret }) => proofOf(secret, session)) : undefined;
+  }
+
   function identify(request: IncomingMessage): Caller | undefined {
     if (holders.length === 0) return { name: null, role: 'anyone' };
-    const [token, session] = [tokenOf(request), sessionOf(request)];
-    const proof = session && sessions.proofOf(keyOf(session), now());
-    const holder =
-      token !== undefined
-        ? holderOf(token)
-        : proof
-          ? holderWhere(proof, ({ secret }) => proofOf(secret, session))
-          : undefined;
+    const token = tokenOf(request);
+    const holder = token === undefined ? holderOfSession(sessionOf(request)) : holderOf(token);
     return holder && { name: holder.name, role: holder.role, links: holder.links };
   }
 
@@ -86,6 +85,7 @@ export function createAccess(holders: readonly Holder[], sessions: SessionStore,
 
     /** Trades a viewer's or an operator's token for the id of a session. */
     signIn(token: string): { session: string; caller: Caller } {
+      if (holders.length === 0) throw new Problem(409, 'this server has no tokens, so there is no signing in');
       const holder = holderOf(token.trim());
       if (!holder) throw new Problem(401, 'that token is not known here');
       if (holder.role === 'sender') throw new Problem(403, "a sender's token cannot sign in");

@@ -10,14 +10,14 @@ type Settings = Pick<Config['server'], 'host' | 'allowedHosts' | 'allowedOrigins
 export const isLoopback = (host: string): boolean =>
   host.toLowerCase() === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
 
+/** A name or an address, with or without brackets, a final dot and a port. */
+const HOST = /^(?:\[([\da-f:.]+)\]|([\w.-]+?)\.?)(?::\d+)?$/;
+
 /** A page on another site can point its own name at this machine (DNS rebinding), but it cannot do that with an address. */
 export function checkHost({ headers }: IncomingMessage, { host, allowedHosts }: Settings): void {
-  const name =
-    /^(?:\[([\da-f:.]+)\]|([\w.-]+?)\.?)(?::\d+)?$/i
-      .exec(headers.host ?? '')
-      ?.slice(1)
-      .join('')
-      .toLowerCase() ?? '';
+  // Browsers always send one; the health checks of load balancers may not.
+  if (headers.host === undefined) return;
+  const [, address, name = address ?? ''] = HOST.exec(headers.host.toLowerCase()) ?? [];
   const own = ['localhost', host, ...allowedHosts, ...(isLoopback(host) ? [] : [hostname()])];
   if (isIP(name) || own.some((known) => known.toLowerCase() === name)) return;
   throw new Problem(403, `this server does not answer to the name "${name.slice(0, 100)}"; see server.allowedHosts`);
@@ -32,8 +32,9 @@ export function checkOrigin(
   if (origin === undefined) return;
   const isOwn = URL.canParse(origin) && new URL(origin).host === host?.toLowerCase();
   if (isOwn || (intent === 'read' && settings.allowedOrigins.includes(origin))) return;
-  const advice = intent === 'read' ? '; see server.allowedOrigins' : '';
-  throw new Problem(403, `pages from ${origin.slice(0, 100)} may not ${intent} here${advice}`);
+  const advice = intent === 'read' ? 'see server.allowedOrigins, and note that a' : 'a';
+  const refusal = `pages from ${origin.slice(0, 100)} may not ${intent} here`;
+  throw new Problem(403, `${refusal}; ${advice} proxy must pass the Host header on unchanged`);
 }
 
 /** The numerics run as WebAssembly, which is all that the one exception here allows. */

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Problem } from './problem.ts';
 
-export interface Upload {
+interface Upload {
   id: string;
   path: string;
   /** How far its import has come; null unless one is running. */
@@ -29,6 +29,10 @@ export function createUploads() {
   function remove(upload: Upload): void {
     uploads.delete(upload.id);
     rmSync(upload.path, { force: true });
+  }
+
+  function expire(upload: Upload): void {
+    setTimeout(() => (isBusy(upload) ? expire(upload) : remove(upload)), KEEP_MS).unref();
   }
 
   async function receive(request: IncomingMessage): Promise<Upload> {
@@ -55,7 +59,7 @@ export function createUploads() {
       throw error.code === 'ENOSPC' ? new Problem(507, "the server's temporary folder is full") : error;
     });
     upload.isComplete = true;
-    setTimeout(() => isBusy(upload) || remove(upload), KEEP_MS).unref();
+    expire(upload);
     return upload;
   }
 

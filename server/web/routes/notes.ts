@@ -2,9 +2,9 @@ import * as z from 'zod';
 import { linkModelSchema } from '../../optics/model.ts';
 import { InputError } from '../../telemetry/errors.ts';
 import { timeFault } from '../../telemetry/time.ts';
-import { signerOf } from '../access.ts';
+import { type Caller, signerOf } from '../access.ts';
 import { found } from '../problem.ts';
-import { route } from '../route.ts';
+import { route, type Services } from '../route.ts';
 import { freeText, idParams, linkParams, personName, spanQuery, time } from '../schemas/inputs.ts';
 import * as replies from '../schemas/replies.ts';
 import { linkOf } from './links.ts';
@@ -13,11 +13,10 @@ const signed = { t: time.optional().describe('Now, when left out'), by: personNa
 const adding = { method: 'post', need: 'operate', params: linkParams, status: 201 } as const;
 const removing = { method: 'delete', need: 'operate', status: 204 } as const;
 
-function entryOf({
-  body,
-  caller,
-  monitor,
-}: Parameters<typeof linkOf>[0] & { body: { t?: number; by?: string }; caller: Parameters<typeof signerOf>[0] }) {
+type Entering = Pick<Services, 'monitor'> & { body: { t?: number; by?: string }; caller: Caller };
+
+/** The time and the author of a note or a reading. */
+function entryOf({ body, caller, monitor }: Entering) {
   const now = monitor.clock.now();
   const fault = timeFault(body.t ?? now, now);
   if (fault) throw new InputError(`t: ${fault}`);

@@ -1,7 +1,14 @@
 import * as z from 'zod';
 import { VERSION } from '../../config/package.ts';
-import { UnknownLink } from '../../monitor/ingest.ts';
-import { ackSchema, columnFrameSchema, MAX_FRAME_BYTES, rowFrameSchema } from '../../telemetry/frames.ts';
+import { type Origin, UnknownLink } from '../../monitor/ingest.ts';
+import {
+  type Ack,
+  ackSchema,
+  columnFrameSchema,
+  MAX_FRAME_BYTES,
+  type Refusal,
+  rowFrameSchema,
+} from '../../telemetry/frames.ts';
 import { admitToLink, SESSION_COOKIE, SESSION_MS } from '../access.ts';
 import { Problem } from '../problem.ts';
 import { route, textOf } from '../route.ts';
@@ -15,6 +22,11 @@ const session = z.object({
 const cookie = (value: string, maxAgeS: number, isSecure: boolean) =>
   `${SESSION_COOKIE}=${value}; Max-Age=${maxAgeS}; HttpOnly; SameSite=Strict${isSecure ? '; Secure' : ''}`;
 
+function faultOf({ retry, message }: Refusal, cause: unknown): unknown {
+  if (retry) return new Problem(503, message);
+  return cause instanceof UnknownLink ? new Problem(404, message) : cause;
+}
+
 export const systemRoutes = [
   route({
     method: 'post',
@@ -25,18 +37,11 @@ export const systemRoutes = [
     reply: ackSchema,
     async handle({ monitor, caller, request, response }) {
       const frame = await textOf(request, response, MAX_FRAME_BYTES);
-      return new Promise<z.infer<typeof ackSchema>>((resolve, reject) =>
-        monitor.ingest.submit(frame, { admit: ({ name }) => admitToLink(caller, name) }, (reply, cause) => {
-          if (reply.type === 'ack') resolve(reply);
-          else
-            reject(
-              reply.retry
-                ? new Problem(503, reply.message)
-                : cause instanceof UnknownLink
-                  ? new Problem(404, reply.message)
-                  : cause,
-            );
-        }),
+      const origin: Origin = { admit: ({ name }) => admitToLink(caller, name) };
+      return new Promise<Ack>((resolve, reject) =>
+        monitor.ingest.submit(frame, origin, (reply, cause) =>
+          reply.type === 'ack' ? resolve(reply) : reject(faultOf(reply, cause)),
+        ),
       );
     },
   }),
