@@ -53,7 +53,9 @@ export function addReading(tally: Tally, readings: Readings, i: number, darkV: n
     tally.dropout++;
     return;
   }
-  const [x, power, trend] = [readings.x[i]!, readings.power[i]!, readings.trend[i]!];
+  const x = readings.x[i]!;
+  const power = readings.power[i]!;
+  const trend = readings.trend[i]!;
   if (!Number.isNaN(power)) addValue(tally.power, trend ? power / Math.exp(trend) : power);
   if (Number.isNaN(x)) return;
   addLevel(tally.levels, x, flags);

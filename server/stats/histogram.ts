@@ -7,7 +7,7 @@ import { normalCdf } from './normal.ts';
 /** Levels of ln(power) are counted in bins of 0.02 dB. */
 export const BIN_WIDTH = 0.02 / DB_PER_LOG;
 
-export const binOf = (x: number): number => Math.floor(x / BIN_WIDTH);
+export const binOf = (x: number): number => Math.floor(x / BIN_WIDTH) | 0;
 
 /** A histogram to draw: bins of equal width in dB, with the clipped readings apart. */
 export interface Histogram {

@@ -34,8 +34,9 @@ export function addMoments(into: Moments, { n, mean, squares }: Moments, shift =
 }
 
 export function addCensored(list: Censored[], limit: number, count = 1): void {
-  const known = list.findLast((entry) => entry.limit === limit);
-  if (known) known.count += count;
+  let i = list.length - 1;
+  while (i >= 0 && list[i]!.limit !== limit) i--;
+  if (i >= 0) list[i]!.count += count;
   else list.push({ limit, count });
 }
 

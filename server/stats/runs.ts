@@ -27,13 +27,15 @@ export const noRuns = (): Runs => ({ firstLevel: 0, cells: new Float64Array(0), 
 export function addToRuns(runs: Runs, level: number, duration: number): void {
   if (level < runs.firstLevel || 3 * (level - runs.firstLevel) >= runs.cells.length) makeRoom(runs, level);
   const { cells, peaks, firstLevel } = runs;
-  const previous = peaks[peaks.length - 1];
-  if (previous === undefined || level < previous) {
+  const previous = peaks.length > 0 ? peaks[peaks.length - 1]! : null;
+  if (previous === null || level < previous) {
     cells[3 * (level - firstLevel) + COUNT]!++;
-    if (previous !== undefined) cells[3 * (previous - firstLevel) + COUNT]!--;
+    if (previous !== null) cells[3 * (previous - firstLevel) + COUNT]!--;
   }
-  runs.starts.push(endRunsUpTo(runs, level));
-  peaks.push(level);
+  if (level !== previous) {
+    runs.starts.push(endRunsUpTo(runs, level));
+    peaks.push(level);
+  }
   cells[3 * (level - firstLevel) + TIME]! += duration;
   runs.clock += duration;
 }

@@ -40,19 +40,25 @@ export function addToVariogram({ sums, memory }: Variogram, x: number): void {
   for (let octave = 0; octave < OCTAVES; octave++) {
     const at = 5 * octave;
     const seen = memory[at]!;
-    for (let back = octave === 0 ? 1 : 3; back <= 4 && back <= seen; back++) {
-      const slot = 2 * (2 * octave + back - 1);
-      const difference = x - memory[at + back]!;
-      sums[slot]!++;
-      sums[slot + 1]! += difference * difference;
-    }
+    const back1 = memory[at + 1]!;
+    const back2 = memory[at + 2]!;
+    const back3 = memory[at + 3]!;
+    if (octave === 0 && seen >= 1) addPair(sums, 0, x - back1);
+    if (octave === 0 && seen >= 2) addPair(sums, 1, x - back2);
+    if (seen >= 3) addPair(sums, 2 * octave + 2, x - back3);
+    if (seen >= 4) addPair(sums, 2 * octave + 3, x - memory[at + 4]!);
     memory[at] = seen + 1;
-    memory[at + 4] = memory[at + 3]!;
-    memory[at + 3] = memory[at + 2]!;
-    memory[at + 2] = memory[at + 1]!;
     memory[at + 1] = x;
+    memory[at + 2] = back1;
+    memory[at + 3] = back2;
+    memory[at + 4] = back3;
     if (seen & 1) return;
   }
+}
+
+function addPair(sums: Float64Array, lagIndex: number, difference: number): void {
+  sums[2 * lagIndex]!++;
+  sums[2 * lagIndex + 1]! += difference * difference;
 }
 
 export function breakVariogram({ memory }: Variogram): void {

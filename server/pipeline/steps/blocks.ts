@@ -43,7 +43,7 @@ export const toBlocks = (blocker: Blocker, darkV: number): OperatorFunction<Read
     for (let i = from; i < to; i++) {
       if (Number.isNaN(x[i])) continue;
       addLevel(blocker.levels, x[i]!, flags[i]!);
-      const spot = flags[i]! & CLIPPED ? null : spotAt(readings, i, darkV);
+      const spot = !readings.q || flags[i]! & CLIPPED ? null : spotAt(readings, i, darkV);
       if (spot) blocker.spot = { n: blocker.spot.n + 1, x: blocker.spot.x + spot.x, y: blocker.spot.y + spot.y };
       blocker.ms += stepMs[i]!;
       // A block closes on its own last sample, not on the next block's first: at 1 Hz that saves a second.

@@ -40,43 +40,52 @@ export const newDarkness = (): Darkness => ({
  */
 export const resolveDropouts = (darkness: Darkness, dropoutS: number): MonoTypeOperatorFunction<Readings> =>
   mergeMap((readings) => {
-    const released: Readings[] = [];
-    let runFrom = readings.from;
-    const release = (held: Readings[], to: number, judge: (piece: Readings) => void) => {
-      for (const piece of [...held, { ...readings, from: runFrom, to }]) judge(piece);
-      for (const piece of held) released.push(piece);
-    };
-
-    for (let i = readings.from; i < readings.to; i++) {
-      if (!(readings.flags[i]! & Flag.belowFloor)) {
-        const { run } = darkness;
-        if (run.state === 'undecided') release(run.held, i, (piece) => learnLight(darkness, piece));
-        if (run.state !== 'lit') endRun(darkness, readings.t[i]!);
-        learnLight(darkness, readings, i, i + 1);
-        continue;
-      }
-      if (darkness.run.state === 'lit') {
-        const explicable = longestExplicableRun(darkness.light, readings.x[i]!);
-        darkness.run = { state: 'undecided', start: readings.t[i]!, samples: 0, ms: 0, explicable, held: [] };
-        runFrom = i;
-      }
-      const { run } = darkness;
-      run.samples++;
-      run.ms += readings.stepMs[i]!;
-      if (run.state === 'dropout') {
-        flagDropout(readings, i, i + 1);
-      } else if (isDropout(run, dropoutS)) {
-        release(run.held, i + 1, (piece) => flagDropout(piece));
-        const event: DropoutEvent = { kind: 'dropout', start: run.start, raisedAt: readings.t[i]!, end: null };
-        darkness.dropouts.push(event);
-        darkness.run = { state: 'dropout', event, samples: run.samples, ms: run.ms };
-      }
+    const { flags, to: end } = readings;
+    const earlier = darkness.run.state === 'undecided' ? [...darkness.run.held] : [];
+    let from = readings.from;
+    for (let to = from; to < end; ) {
+      from = to;
+      const isDark = flags[from]! & Flag.belowFloor;
+      while (to < end && (flags[to]! & Flag.belowFloor) === isDark) to++;
+      if (isDark) passDarkness(darkness, { ...readings, from, to }, dropoutS);
+      else passLight(darkness, { ...readings, from, to });
     }
-
-    if (darkness.run.state !== 'undecided') return [...released, readings];
-    darkness.run.held.push({ ...readings, from: runFrom });
-    return runFrom > readings.from ? [...released, { ...readings, to: runFrom }] : released;
+    if (darkness.run.state !== 'undecided') return [...earlier, readings];
+    return from > readings.from ? [...earlier, { ...readings, to: from }] : [];
   });
+
+function passLight(darkness: Darkness, lit: Readings): void {
+  const { run } = darkness;
+  if (run.state === 'undecided') for (const piece of run.held) learnLight(darkness.light, piece);
+  if (run.state === 'dropout') {
+    run.event.end = lit.t[lit.from]!;
+    darkness.samples += run.samples;
+    darkness.ms += run.ms;
+  }
+  darkness.run = { state: 'lit' };
+  learnLight(darkness.light, lit);
+}
+
+function passDarkness(darkness: Darkness, dark: Readings, dropoutS: number): void {
+  const { from, to, t, x, stepMs } = dark;
+  if (darkness.run.state === 'lit') {
+    const explicable = longestExplicableRun(darkness.light, x[from]!);
+    darkness.run = { state: 'undecided', start: t[from]!, samples: 0, ms: 0, explicable, held: [] };
+  }
+  let { run } = darkness;
+  if (run.state === 'undecided') run.held.push(dark);
+  else flagDropout(dark);
+  for (let i = from; i < to; i++) {
+    run.samples++;
+    run.ms += stepMs[i]!;
+    if (run.state === 'dropout' || !isDropout(run, dropoutS)) continue;
+    for (const piece of run.held) flagDropout(piece);
+    const event: DropoutEvent = { kind: 'dropout', start: run.start, raisedAt: t[i]!, end: null };
+    darkness.dropouts.push(event);
+    run = { state: 'dropout', event, samples: run.samples, ms: run.ms };
+  }
+  darkness.run = run;
+}
 
 function isDropout({ samples, ms, explicable }: Extract<Run, { state: 'undecided' }>, dropoutS: number): boolean {
   // Half a step of grace, so that three samples at a jittery 1 Hz make three seconds.
@@ -84,34 +93,25 @@ function isDropout({ samples, ms, explicable }: Extract<Run, { state: 'undecided
   return samples >= MIN_SAMPLES && lasted >= 1000 * dropoutS && (samples > explicable || ms >= MAX_UNDECIDED_MS);
 }
 
-function endRun(darkness: Darkness, t: number): void {
-  const { run } = darkness;
-  if (run.state === 'dropout') {
-    run.event.end = t;
-    darkness.samples += run.samples;
-    darkness.ms += run.ms;
-  }
-  darkness.run = { state: 'lit' };
+function flagDropout({ from, to, flags, x }: Readings): void {
+  for (let i = from; i < to; i++) flags[i] = (flags[i]! & Flag.gap) | Flag.dropout;
+  x.fill(Number.NaN, from, to);
 }
 
-function flagDropout(readings: Readings, from = readings.from, to = readings.to): void {
+function learnLight(light: Darkness['light'], { from, to, x, stepMs }: Readings): void {
+  let { n, mean, variance, covariance, last } = light;
   for (let i = from; i < to; i++) {
-    readings.flags[i] = (readings.flags[i]! & Flag.gap) | Flag.dropout;
-    readings.x[i] = Number.NaN;
+    const level = x[i]!;
+    if (Number.isNaN(level)) continue;
+    const steady = Math.min(0.05, stepMs[i]! * (1 / MEMORY_MS));
+    const weight = ++n * steady >= 1 ? steady : 1 / n;
+    const deviation = n > 1 ? level - mean : 0;
+    covariance += weight * (deviation * (last - mean) - covariance);
+    variance += weight * (deviation * deviation - variance);
+    mean += weight * (level - mean);
+    last = level;
   }
-}
-
-function learnLight({ light }: Darkness, readings: Readings, from = readings.from, to = readings.to): void {
-  for (let i = from; i < to; i++) {
-    const x = readings.x[i]!;
-    if (Number.isNaN(x)) continue;
-    const weight = Math.max(1 / ++light.n, Math.min(0.05, readings.stepMs[i]! / MEMORY_MS));
-    const deviation = light.n > 1 ? x - light.mean : 0;
-    light.covariance += weight * (deviation * (light.last - light.mean) - light.covariance);
-    light.variance += weight * (deviation * deviation - light.variance);
-    light.mean += weight * (x - light.mean);
-    light.last = x;
-  }
+  Object.assign(light, { n, mean, variance, covariance, last });
 }
 
 /** In samples, for a Gaussian process with the recent mean, spread and neighbour correlation. */

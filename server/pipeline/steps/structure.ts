@@ -34,7 +34,7 @@ export const followStructure = (structure: Structure, sensitivity = 0): MonoType
       }
       const bin = binOf(x[i]!);
       addToRuns(fades, bin, stepMs[i]!);
-      addToRuns(surges, -bin, stepMs[i]!);
+      addToRuns(surges, 0 - bin, stepMs[i]!);
       addToRuns(outages, power[i]! < sensitivity ? 0 : 1, stepMs[i]!);
       addToWelch(welch, t[i]!, x[i]!);
     }
