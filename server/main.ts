@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
+import { growNurseryOnlyWhenBusy } from './commands/nursery.ts';
 import { printable } from './commands/terminal.ts';
 import { VERSION } from './config/package.ts';
 import { messageOf, UsageError } from './telemetry/errors.ts';
@@ -8,8 +8,7 @@ import { messageOf, UsageError } from './telemetry/errors.ts';
 /** Each is loaded only when it is needed, so that `analyze` does not wait for a web server to load. */
 const commands: Record<string, () => Promise<Command>> = {
   async serve() {
-    // Left to itself, V8 grows its nursery by 30 MB while modules load, and a quiet server never gives that back.
-    setFlagsFromString('--semi-space-growth-factor=1');
+    growNurseryOnlyWhenBusy();
     return (await import('./commands/serve.ts')).serveCommand();
   },
   bridge: async () => (await import('./commands/bridge.ts')).bridgeCommand(),
