@@ -1,7 +1,7 @@
 /** For each folder, the folders it may import from. Imports point one way: down this list. */
 const mayImport = {
   'server/commands': ['server/', 'db/'],
-  'server/library': ['server/(?!commands/|web/)'],
+  'server/library': ['server/(?!commands/|web/)', 'db/samples/columns'],
   'server/web': ['server/(?!commands/)', 'db/'],
   'server/monitor': ['server/(?!commands/|web/)', 'db/'],
   'server/config': ['server/(alarms|sources|pipeline|optics|telemetry)/'],

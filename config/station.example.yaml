@@ -79,7 +79,7 @@ links:
         set: 3
         clear: 2
         escalate: 10 # null for never.
-        onDelayS: 5
+        onDelayS: 3
         offDelayS: 5
       drift: { severity: warning, set: 0, clear: 0, escalate: 6, onDelayS: 0, offDelayS: 5 } # Loss, dB.
       dropout: { severity: critical, set: 0, clear: 0, onDelayS: 0, offDelayS: 5 } # Seconds of dark.

@@ -55,7 +55,7 @@ export const alarmsSchema = z.strictObject({
   /** Samples that reach us later than this are history, and raise nothing. */
   maxDelayS: z.number().positive().default(60),
   // Scintillation alone makes a fade event now and then, which is over before this delay is.
-  fade: rule(1, { severity: 'warning', set: 3, clear: 2, escalate: 10, onDelayS: 5, offDelayS: 5 }),
+  fade: rule(1, { severity: 'warning', set: 3, clear: 2, escalate: 10, onDelayS: 3, offDelayS: 5 }),
   drift: rule(1, { severity: 'warning', set: 0, clear: 0, escalate: 6, onDelayS: 0, offDelayS: 5 }),
   dropout: rule(1, { severity: 'critical', set: 0, clear: 0, escalate: null, onDelayS: 0, offDelayS: 5 }),
   saturation: rule(1, { severity: 'warning', set: 0.25, clear: 0.15, escalate: null, onDelayS: 0, offDelayS: 10 }),

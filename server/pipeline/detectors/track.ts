@@ -37,8 +37,16 @@ export const EITHER = 0;
 const STEP_BASELINE = 60;
 const STEP_LAG = 30;
 const MAX_STRETCH = 4;
-const ANY_LAG = { minLag: 3, maxLag: Number.POSITIVE_INFINITY };
-const LONG_HINGE = 100;
+
+/**
+ * A change younger than `matureLag` must stand out further. Short lags give chance the most tries, and real fading has
+ * a heavier tail than a lognormal, which only a longer mean evens out.
+ */
+const ANY_LAG = { minLag: 3, maxLag: Number.POSITIVE_INFINITY, matureLag: 10 };
+const HINGE_LAGS = { ...ANY_LAG, matureLag: 100 };
+const zFor = (z: number, lag: number, matureLag: number) =>
+  Math.sqrt(z * z + 6 * Math.log(Math.min(5, Math.max(1, matureLag / lag))));
+
 /** A coarse search loses less than this share of z, so below it the fine search can be skipped. */
 const COARSE_LOSS = 0.9;
 
@@ -54,31 +62,25 @@ function significant(
     bestChange(series, shape, { direction, minLag: lags.minLag, maxLag: lags.maxLag, spacing });
   if (!isSignificant(noise, search(1.4), COARSE_LOSS * z)) return null;
   const change = search(1);
-  return isSignificant(noise, change, z) ? change : null;
+  return isSignificant(noise, change, zFor(z, change.lag, lags.matureLag)) ? change : null;
 }
 
 /** A step in the last half minute of a series that was moving at `slope` a block. Slow scintillation needs longer. */
 export function recentStep(track: Track, direction: number, z: number, slope = 0): Change | null {
   const rho = track.noise.correlation;
   const stretch = Math.min(MAX_STRETCH, (1 + rho) / (1 - rho));
-  const lags = { minLag: 3, maxLag: Math.round(STEP_LAG * Math.sqrt(stretch)) };
+  const lags = { ...ANY_LAG, maxLag: Math.round(STEP_LAG * Math.sqrt(stretch)) };
   const memory = Math.round(STEP_BASELINE * (slope === 0 && direction === FALL ? stretch : 1));
   return significant(track, (series, lag) => step(series, lag, memory, slope), lags, direction, z);
 }
 
 export const anyStep = (track: Track, z: number): Change | null => significant(track, step, ANY_LAG, EITHER, z);
 
-/** Short hinges give chance many more tries than long ones, so they must stand out further. */
-export function anyHinge(track: Track, direction: number, z: number): Change | null {
-  const change = significant(track, hinge, ANY_LAG, direction, z);
-  if (!change || change.lag >= LONG_HINGE) return change;
-  return isSignificant(track.noise, change, Math.sqrt(z * z + 6 * Math.log(LONG_HINGE / Math.max(change.lag, 20))))
-    ? change
-    : null;
-}
+export const anyHinge = (track: Track, direction: number, z: number): Change | null =>
+  significant(track, hinge, HINGE_LAGS, direction, z);
 
 export const bestOf = ({ series }: Track, shape: typeof hinge, direction: number): Change =>
-  bestChange(series, shape, { direction, ...ANY_LAG, spacing: 1 });
+  bestChange(series, shape, { direction, minLag: ANY_LAG.minLag, maxLag: ANY_LAG.maxLag, spacing: 1 });
 
 /**
  * Whether a hinge describes the series as well as a step does. On a true step the best hinge explains about three
