@@ -97,6 +97,8 @@ export function passStore<Documents extends PassDocuments>(db: Database) {
       return save.get({ ...head, ...texts, id, open: Number(head.open) })!;
     },
 
+    remove: (id: number) => void remove.run(id),
+
     /** Removes a pass whose samples now belong to `heir`. */
     mergeInto(id: number, heir: number): void {
       redirect.run(heir, id);

@@ -60,7 +60,12 @@ export function useLiveTrace(link: string, range: Range, fixed: boolean, lastSam
   useEffect(
     () =>
       watch(link, (fresh) =>
-        setLive((old) => extended(old, fresh, limits.spanMs / POINTS, fresh.at(-1)!.to - limits.spanMs)),
+        setLive((old) => {
+          // A sample from the future must not shut out the true ones that follow it.
+          const { to } = fresh.at(-1)!;
+          const past = (buckets: Bucket[]) => buckets.filter((bucket) => bucket.to <= to);
+          return extended(past(old), past(fresh), limits.spanMs / POINTS, to - limits.spanMs);
+        }),
       ),
     [link],
   );

@@ -51,12 +51,18 @@ export function sampleReader(db: Database) {
 
   const load = (id: number): Columns => decodeChunk(dataOf.get(id)!);
 
+  function newestTime(link: number, until = Number.POSITIVE_INFINITY): number | null {
+    const chunk = atOrBefore.get(link, until);
+    if (!chunk || chunk.lastT <= until) return chunk?.lastT ?? null;
+    return load(chunk.id).t.findLast((t) => t <= until)!;
+  }
+
   return {
     load,
     /** The last chunk that starts at or before t, and the first that starts after it. */
     chunkAt: (link: number, t: number) => atOrBefore.get(link, t),
     chunkAfter: (link: number, t: number) => after.get(link, t),
-    newestTime: (link: number) => atOrBefore.get(link, Number.POSITIVE_INFINITY)?.lastT ?? null,
+    newestTime,
     hasQuadrants: (link: number, from: number, to: number) => withQuadrants.get({ link, from, to }) !== undefined,
     countChunks: (link: number, from: number, to: number, most: number) => countChunks.get({ link, from, to, most })!,
 

@@ -41,7 +41,8 @@ export function createChecker(
     if (isBad === state.isOn || (isBad && EXPLAINED_BY[kind].some(isBrewing))) {
       state.contraryMs = null;
     } else {
-      state.contraryMs ??= nowMs;
+      // Sample time steps back after a sample from the future.
+      state.contraryMs = Math.min(state.contraryMs ?? nowMs, nowMs);
       if (nowMs - state.contraryMs >= 1000 * (isBad ? rule.onDelayS : rule.offDelayS)) turn(kind, isBad);
     }
     if (state.isOn && isBad) report(kind, troubleOf(kind, rule, finding));

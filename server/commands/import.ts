@@ -88,7 +88,7 @@ function analyseUnlessServed(store: Store, database: string, name: string, onTim
     for (;;) {
       const stretches = nextStretches(store, link.id);
       if (stretches.length === 0) return true;
-      const result = reanalyse(store, link, stretches, onTime);
+      const result = reanalyse(store, { link, spans: stretches }, onTime);
       store.write(() => storeReanalysis(store, link.id, stretches, result));
     }
   } finally {

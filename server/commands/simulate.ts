@@ -127,7 +127,7 @@ async function simulate(options: Options): Promise<void> {
 
 export function simulateCommand(): Command {
   return new Command('simulate')
-    .description('make simulated samples, as CSV or for a server')
+    .description('Make simulated samples, as CSV or for a server')
     .addOption(configOption())
     .option('--link <name>', 'the link whose detector is simulated')
     .addOption(new Option('--scenario <name>', 'what happens').choices(Object.keys(scenarios)).default('gold'))

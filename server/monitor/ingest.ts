@@ -139,7 +139,7 @@ function groupByLink(frames: Waiting[]): [Link, Accepted[]][] {
 
 /** Stores one link's frames, notes the work that follows, and gives the new samples in the order they came. */
 function storeFrames(store: Store, link: Link, frames: Accepted[]): SampleBatch[] {
-  let newest = store.samples.newestTime(link.id) ?? 0;
+  let newest = store.samples.newestTime(link.id, link.analysis.horizon) ?? 0;
   const outcomes = store.writer.append(
     link.id,
     frames.map(({ decoded }) => decoded.batch),

@@ -38,7 +38,7 @@ export function watchLink(
   return {
     /** Call it when a fresh sample of time `t` has been analysed. */
     checkSignal(t: number): void {
-      const now = t - checkedAt < CHECK_EVERY_MS ? null : present();
+      const now = Math.abs(t - checkedAt) < CHECK_EVERY_MS ? null : present();
       if (!now || isLow(now) || isGlint(now.pass)) return;
       checkedAt = t;
       checker.check(observeSignal(now.status, rules, hasSettled(now.pass)), t);

@@ -11,6 +11,7 @@ import { messageOf } from '../telemetry/errors.ts';
 import type { StorageHealth } from './health.ts';
 import { inTurn } from './jobs/in-turn.ts';
 import type { Jobs } from './jobs/pool.ts';
+import { forgetPast } from './passes/horizon.ts';
 import { nextStretches, storeReanalysis, unsettledSpans } from './passes/reanalysis.ts';
 import { type Closing, saveClosing, saveProgress, saveSummary } from './passes/records.ts';
 import { FOR_EVER, type Store } from './store.ts';
@@ -60,6 +61,8 @@ export class LinkAnalysis {
   error: string | null = null;
   /** Rises whenever samples that were already analysed may have changed. */
   revision = 0;
+  /** Samples after this time are from the future, and wait. */
+  horizon = FOR_EVER;
 
   constructor(
     private readonly link: StoredLink<LinkSettings>,
@@ -102,6 +105,12 @@ export class LinkAnalysis {
       live.progress.pass = null;
       if (pass) this.record(live, [pass]);
     });
+  }
+
+  moveHorizon(horizon: number): void {
+    this.horizon = horizon;
+    this.parked = null;
+    this.fallBehind();
   }
 
   /** Drops the pipeline's state, which an error has put in doubt. It is worked out again from the samples. */
@@ -206,11 +215,14 @@ export class LinkAnalysis {
 
   /** With no stretches, it takes up the samples past the settled time. */
   private async reanalyse(stretches: Stretch<LinkSettings>[]): Promise<void> {
-    const { store, link } = this;
+    const { store, link, horizon } = this;
+    if (horizon < FOR_EVER) this.save(() => forgetPast(store, link.id, horizon));
     const spans = stretches.length > 0 ? stretches : unsettledSpans(store, link.id);
     const resume = stretches.length > 0 ? undefined : this.parked?.progress;
     if (resume) this.parked = null;
-    const result = await this.jobs.run('reanalyse', { link, spans, resume });
+    const result = await this.jobs.run('reanalyse', { link, spans, resume, horizon });
+    // Whatever moved the horizon has asked for another round.
+    if (horizon !== this.horizon) return;
     const passId = this.save(() => storeReanalysis(store, link.id, stretches, result));
     this.revision++;
     const { from, progress, records, arrivedAt } = result;
@@ -223,7 +235,7 @@ export class LinkAnalysis {
   /** Carries on from a worker's state, through the samples that came since it looked. */
   private resume(live: Live, arrivedAt: number) {
     const { samples } = this.store;
-    const since = [this.link.id, justAfter(live.progress.through), FOR_EVER] as const;
+    const since = [this.link.id, justAfter(live.progress.through), this.horizon] as const;
     const chunks = samples.countChunks(...since, MAX_CHUNKS_HERE);
     if (chunks === MAX_CHUNKS_HERE) {
       this.park(live);

@@ -15,8 +15,9 @@ import type { StorageHealth } from './health.ts';
 import type { Jobs } from './jobs/pool.ts';
 import { type LinkAlarms, type Present, watchLink } from './link-alarms.ts';
 import { LinkAnalysis } from './link-analysis.ts';
+import { horizonAfter, NEAR_MS } from './passes/horizon.ts';
 import { type Clock, type Presence, trackPresence } from './presence.ts';
-import type { Store } from './store.ts';
+import { FOR_EVER, type Store } from './store.ts';
 
 export const LINK_STATES = [
   'waiting',
@@ -110,6 +111,7 @@ export class Link {
   /** Takes samples that have just been committed. Late ones among them are on the backlog already. */
   receive(batches: readonly SampleBatch[]): void {
     for (const stored of batches) {
+      this.placeHorizon(stored);
       const firstNew = search(stored.t, (t) => t > (this.lastSampleAt ?? 0));
       if (firstNew < stored.t.length) this.advance(sliceBatch(stored, firstNew));
     }
@@ -122,6 +124,7 @@ export class Link {
     alarms.checkAnalysis(analysis.error);
     if (this.parts.health.fault()) presence.excuse();
     if (this.isPassOver()) analysis.close();
+    if (analysis.horizon < FOR_EVER && presence.idleMs() > PASS_GAP_MS) analysis.moveHorizon(FOR_EVER);
     if (!analysis.isBehind) alarms.checkTelemetry(this.telemetry());
 
     const standing = `${this.condition()} ${presence.source()}`;
@@ -160,6 +163,20 @@ export class Link {
   /** Tells viewers that passes, notes or past samples have changed. */
   announceChange(): void {
     this.announce('passes');
+  }
+
+  /** Sets samples from the future aside when `batch` shows that the link is not there yet, and takes them up when it is. */
+  private placeHorizon(batch: SampleBatch): void {
+    const { store, clock } = this.parts;
+    const [newest, now] = [batch.t.at(-1)!, clock.now()];
+    if (newest + NEAR_MS > this.analysis.horizon) this.analysis.moveHorizon(FOR_EVER);
+    const trueTime = Math.max(newest, now);
+    if ((this.lastSampleAt ?? 0) <= trueTime || Math.abs(now - newest) > 1000 * this.rules.maxDelayS) return;
+    const horizon = horizonAfter(store, this.id, trueTime);
+    if (horizon === null) return;
+    this.analysis.moveHorizon(horizon);
+    this.lastSampleAt = store.samples.newestTime(this.id, horizon);
+    this.presence.arrived(newest);
   }
 
   private advance(batch: SampleBatch): void {
@@ -209,7 +226,7 @@ export class Link {
 
   private resume(arrivedAt: number): void {
     const { store, clock } = this.parts;
-    this.lastSampleAt = store.samples.newestTime(this.id);
+    this.lastSampleAt = store.samples.newestTime(this.id, this.analysis.horizon);
     // After a restart, only the stored time of arrival can tell a pass that was live from one that was back-filled.
     if (this.presence.delayMs() === null && arrivedAt && this.lastSampleAt) {
       this.presence.arrived(this.lastSampleAt, Math.max(1, clock.now() - arrivedAt));

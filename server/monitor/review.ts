@@ -67,7 +67,8 @@ export function createReviewer({ store, jobs, links }: Monitor) {
   const linkOf = (head: PassHead) => links.get(head.link)!;
   const settingsOf = (head: PassHead) =>
     withGainsOf(linkOf(head).settings, store.passes.document(head.id, 'settings')!);
-  const endOf = (head: PassHead) => (head.open ? (store.samples.newestTime(head.linkId) ?? head.end) : head.end);
+  const endOf = ({ open, linkId, link, end }: PassHead) =>
+    (open ? store.samples.newestTime(linkId, links.get(link)?.analysis.horizon) : null) ?? end;
 
   /** Every viewer of an open pass asks for its summary; those who ask at the same sample share one. */
   const openSummaries = new WeakMap<object, { t: number | null; result: ReturnType<typeof summariseNow> }>();

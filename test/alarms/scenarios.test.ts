@@ -274,3 +274,53 @@ describe('restarts and clocks', () => {
     expect([night.story(), night.state()]).toEqual([raisedAndReturned('dropout'), 'healthy']);
   });
 });
+
+describe('a sample from the future', () => {
+  const samples = signal({ seconds: 400, isDark: during(300, 330) });
+  const strayAt = (s, v = 1.2) => ({ t: START + 1000 * s + 500, v, gain: 'low' });
+  const passesOf = ({ store, link }) => store.passes.overlapping(link().id, 0, START + 86_400_000);
+
+  it.each([
+    ['half an hour ahead', 100, strayAt(1900)],
+    ['near enough to join the pass', 100, strayAt(380)],
+    ['dark', 100, strayAt(1900, 0)],
+    ['before the pass', 0, strayAt(1900)],
+  ])('%s, neither raises nor hides an alarm', async (_, sentAtS, stray) => {
+    const night = startNight();
+    await night.play(samples.slice(0, sentAtS));
+    expect(await night.send([stray])).toMatchObject({ stored: 1 });
+    await night.play(samples.slice(sentAtS, 200));
+    expect(night.link().state()).toMatchObject({ state: 'healthy', lastSampleAt: samples[199].t });
+    await night.restart();
+    await night.play(samples.slice(200));
+    expect([night.story(), night.state()]).toEqual([raisedAndReturned('dropout'), 'healthy']);
+    expect(night.log[0].s).toBeLessThan(310);
+    expect(passesOf(night)).toMatchObject([{ start: START, open: true }]);
+  });
+
+  it.each([250, 600, 1900])('at %i s, leaves in the end the passes that the same samples give in order', async (s) => {
+    const [night, inOrder] = [startNight(), startNight()];
+    await night.play(samples.slice(0, 100));
+    await night.send([strayAt(s)]);
+    await night.play(samples.slice(100));
+    await inOrder.play([...samples, strayAt(s)].sort((a, b) => a.t - b.t));
+    const summariesOf = async (one) => {
+      await one.wait(700);
+      return passesOf(one).map(({ id }) => ['summary', 'events'].map((part) => one.store.passes.document(id, part)));
+    };
+    const expected = await summariesOf(inOrder);
+    expect(expected.map(([{ counts }]) => counts.samples)).toEqual(s < 700 ? [401] : [400, 1]);
+    expect(await summariesOf(night)).toEqual(expected);
+  });
+
+  it('is no stray when the sender carries on from there', async () => {
+    const night = startNight();
+    await night.play(samples.slice(0, 10));
+    await night.send(samples.slice(200));
+    await night.send(samples.slice(10, 20));
+    await night.send(samples.slice(20, 200));
+    await night.wait(2);
+    expect(night.link().state().lastSampleAt).toBe(samples.at(-1).t);
+    expect(night.link().analysis.open.pass.census.all.samples).toBe(400);
+  });
+});

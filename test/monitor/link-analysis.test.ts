@@ -241,7 +241,7 @@ it('closes a pass that a crash left open when newer samples are imported', async
   const { store } = station;
   const link = store.links.find('gold');
   const stretches = nextStretches(store, link.id);
-  storeReanalysis(store, link.id, stretches, reanalyse(store, link, stretches));
+  storeReanalysis(store, link.id, stretches, reanalyse(store, { link, spans: stretches }));
   expect(station.passes().map(({ digest }) => digest.samples)).toEqual([780, 560]);
 });
 

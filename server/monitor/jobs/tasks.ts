@@ -1,14 +1,12 @@
 // The work that is too heavy for the thread that takes samples in. Arguments and results must be plain data.
-import type { StoredLink } from '../../../db/links.ts';
 import type { Pass } from '../../pipeline/pass.ts';
-import type { Progress } from '../../pipeline/passes.ts';
 import { analyseAsOne } from '../../pipeline/run.ts';
 import type { LinkSettings } from '../../pipeline/settings.ts';
 import { summarise } from '../../pipeline/summary.ts';
 import type { ReadOptions } from '../../sources/logs/log.ts';
 import type { ImportRequest } from '../files/import.ts';
 import { digestOf } from '../passes/digest.ts';
-import { reanalyse } from '../passes/reanalysis.ts';
+import { type ReanalysisRequest, reanalyse } from '../passes/reanalysis.ts';
 import { closedRecord } from '../passes/records.ts';
 import type { Subject } from '../queries/annotator.ts';
 import { exportPage } from '../queries/export.ts';
@@ -23,14 +21,7 @@ interface Span {
 }
 
 export const tasks = {
-  reanalyse: (
-    store: Store,
-    {
-      link,
-      spans,
-      resume,
-    }: { link: StoredLink<LinkSettings>; spans: Parameters<typeof reanalyse>[2]; resume?: Progress },
-  ) => reanalyse(store, link, spans, undefined, resume),
+  reanalyse: (store: Store, request: ReanalysisRequest) => reanalyse(store, request),
 
   summariseClosed: (store: Store, { linkId, pass }: { linkId: number; pass: Pass }) =>
     closedRecord(store, linkId, pass),

@@ -51,16 +51,21 @@ export const unsettledSpans = (store: Store, linkId: number): Span[] => [
   ...store.backlog.list('analysis', linkId, MAX_STRETCHES).filter(({ settings }) => settings),
 ];
 
-/**
- * Cuts and analyses afresh every pass that the samples within `spans`, earliest first, could have changed.
- * With `resume`, the state of an open pass, it reads only the samples after that.
- */
+export interface ReanalysisRequest {
+  link: StoredLink<LinkSettings>;
+  /** Earliest first. */
+  spans: Span[];
+  /** The state of an open pass. Only the samples after it are read. */
+  resume?: Progress;
+  /** Samples after this time are left for later. */
+  horizon?: number;
+}
+
+/** Cuts and analyses afresh every pass that the samples within the spans could have changed. */
 export function reanalyse(
   store: Store,
-  link: StoredLink<LinkSettings>,
-  spans: Span[],
+  { link, spans, resume, horizon = FOR_EVER }: ReanalysisRequest,
   onTime?: (t: number) => void,
-  resume?: Progress,
 ): Reanalysis {
   const { start, stored, settled } = store.snapshot(() => startingPoint(store, link.id, spans[0]!.from));
   const last = Math.max(...spans.map(({ to }) => to));
@@ -76,7 +81,7 @@ export function reanalyse(
     takeWhile(({ pass }) => !holdsFrom(pass.start)),
     tap(({ type, pass }) => type === 'closed' && result.records.push(closedRecord(store, link.id, pass))),
   );
-  for (const batch of store.samples.read(link.id, from, FOR_EVER)) {
+  for (const batch of store.samples.read(link.id, from, horizon)) {
     feed([batch], steps);
     result.arrivedAt = batch.arrivedAt?.at(-1) ?? 0;
     const { pass, through } = progress;

@@ -45,7 +45,12 @@ export function createDigest(steadyMs: () => number) {
   return {
     add(news: LinkNews): void {
       const { link } = news;
-      if (news.type === 'samples') samples.get(link)?.push(news.batch) ?? samples.set(link, [news.batch]);
+      if (news.type === 'samples') {
+        const batches = samples.get(link);
+        // Time steps back after a sample from the future.
+        if (batches && batches.at(-1)!.t.at(-1)! < news.batch.t[0]!) batches.push(news.batch);
+        else samples.set(link, [news.batch]);
+      }
       if (news.type === 'passes') changed.add(link);
       restated.add(link);
     },
