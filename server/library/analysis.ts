@@ -31,17 +31,10 @@ const optionsSchema = z
 export type AnalysisOptions = z.input<typeof optionsSchema>;
 
 /** With no detector to name the rails, a pile-up at either extreme is taken for one. */
-function adoptRails({ detector }: LinkSettings, readings: Float64Array): string[] {
+function withFoundRails(settings: LinkSettings, readings: Float64Array) {
   const finder = railFinder();
   finder.add(readings);
-  const { ceiling, floor } = finder.rails();
-  const warnings: string[] = [];
-  for (const [key, rail] of [['saturationV', ceiling] as const, ['floorV', floor] as const]) {
-    if (!rail || rail.value <= 0) continue;
-    detector[key] = rail.value;
-    warnings.push(`${rail.count} readings pile up at ${rail.value}, which was taken for a rail.`);
-  }
-  return warnings;
+  return finder.adopt(settings);
 }
 
 /** Analyses samples, in any order, as one pass. The summary is that of `beaconwatch analyze --json`. */
@@ -51,9 +44,9 @@ export function analyzeSamples(
 ): Summary & { theory: Comparison | null } {
   const { detector, windows, thresholds, model, ...defaults } = checked('options', optionsSchema, options);
   const units = detector ? { unit: 'nW', rawUnit: 'V', detector } : inOwnUnit(null);
-  const settings: LinkSettings = { ...units, windows, thresholds, model };
-  const { batch, duplicates, conflicts } = inOrder(checkedBatch(samples, settings.detector, defaults));
-  const warnings = detector ? [] : adoptRails(settings, batch.v);
+  const given: LinkSettings = { ...units, windows, thresholds, model };
+  const { batch, duplicates, conflicts } = inOrder(checkedBatch(samples, given.detector, defaults));
+  const { settings, warnings } = detector ? { settings: given, warnings: [] } : withFoundRails(given, batch.v);
   if (duplicates) warnings.push(`${duplicates} samples repeat earlier ones and were read once.`);
   if (conflicts)
     warnings.push(`${conflicts} samples give another reading for a time that is taken, and were left out.`);

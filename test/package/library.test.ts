@@ -83,7 +83,7 @@ describe('analyzeSamples', () => {
     const { warnings, ...summary } = analyzeSamples(Float64Array.from(readings), { rateHz: 10 });
     expect(await analyzeFile(readings.join('\n'), '--rate', 10)).toMatchObject(asJson(summary));
     expect(summary.counts.saturated).toBe(readings.filter((v) => v === 4.5).length);
-    expect(warnings[0]).toContain('pile up at 4.5');
+    expect(warnings[0]).toContain('pile up at the highest value, 4.5');
   });
 
   it('calibrates with a plain detector, and keeps the first of two readings with one time', () => {

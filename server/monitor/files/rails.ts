@@ -1,3 +1,5 @@
+import type { LinkSettings } from '../../pipeline/settings.ts';
+import { count, withUnit } from '../../presentation/format.ts';
 import { OVER_RANGE } from '../../telemetry/batch.ts';
 
 /** The few highest distinct readings, highest first, with how often each came. */
@@ -9,7 +11,7 @@ const MIN_SHARE = 0.001;
 /** A coarsely digitised sine already has its top value two or three times as often as the next. */
 const MIN_RATIO = 5;
 
-export interface Rail {
+interface Rail {
   value: number;
   count: number;
 }
@@ -42,6 +44,23 @@ export function railFinder() {
         note(lowest, -reading);
       }
     },
-    rails: () => ({ ceiling: pileUp(highest, 1), floor: pileUp(lowest, -1) }),
+    /** The settings with the rails that were found, and a warning for each. */
+    adopt: (settings: LinkSettings) => withRails(settings, pileUp(highest, 1), pileUp(lowest, -1)),
   };
+}
+
+function withRails(settings: LinkSettings, ceiling: Rail | null, floor: Rail | null) {
+  const { detector, rawUnit } = settings;
+  const warnings: string[] = [];
+  const adopt = (rail: Rail | null, which: string, meaning: string) => {
+    if (!rail || !(detector.decibels || rail.value > detector.darkOffsetV)) return undefined;
+    const pile = `${count(rail.count)} readings pile up at the ${which} value, ${withUnit(rail.value, rawUnit, 5)}`;
+    warnings.push(`${pile}. It was taken for a rail, and they count as ${meaning}.`);
+    return rail.value;
+  };
+  const rails = {
+    saturationV: adopt(ceiling, 'highest', 'saturated'),
+    floorV: adopt(floor, 'lowest', 'below the floor'),
+  };
+  return { settings: { ...settings, detector: { ...detector, ...rails } }, warnings };
 }

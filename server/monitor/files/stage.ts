@@ -1,5 +1,5 @@
 import type { LinkSettings } from '../../pipeline/settings.ts';
-import { count, withUnit } from '../../presentation/format.ts';
+import { count } from '../../presentation/format.ts';
 import type { Log } from '../../sources/logs/log.ts';
 import { POWER_GAIN, type SampleBatch } from '../../telemetry/batch.ts';
 import { InputError } from '../../telemetry/errors.ts';
@@ -64,22 +64,6 @@ export async function stageLog(
       `${count(staged.conflicts)} rows give another reading for the time of an earlier row, and were left out.`,
     );
   }
-  if (finder) adoptRails(staged, finder.rails());
-  return staged;
-}
-
-function adoptRails(staged: Staged, { ceiling, floor }: ReturnType<ReturnType<typeof railFinder>['rails']>): void {
-  const { detector, rawUnit } = staged.settings;
-  const isLight = (reading: number) => detector.decibels || reading > detector.darkOffsetV;
-  const adopt = (rail: typeof ceiling, which: string, meaning: string) => {
-    if (!rail || !isLight(rail.value)) return undefined;
-    const pile = `${count(rail.count)} readings pile up at the ${which} value, ${withUnit(rail.value, rawUnit, 5)}`;
-    staged.warnings.push(`${pile}. It was taken for a rail, and they count as ${meaning}.`);
-    return rail.value;
-  };
-  const rails = {
-    saturationV: adopt(ceiling, 'highest', 'saturated'),
-    floorV: adopt(floor, 'lowest', 'below the floor'),
-  };
-  staged.settings = { ...staged.settings, detector: { ...detector, ...rails } };
+  const railed = finder?.adopt(settings);
+  return railed ? { ...staged, settings: railed.settings, warnings: [...staged.warnings, ...railed.warnings] } : staged;
 }
