@@ -1,4 +1,5 @@
 import { type Database, write } from '../database.ts';
+import { isAbandoned } from '../owners.ts';
 import type { SampleReader } from './reader.ts';
 import type { SampleWriter } from './writer.ts';
 
@@ -47,16 +48,7 @@ export function stagingArea(db: Database, reader: SampleReader, writer: SampleWr
 
     /** Clears away the imports of processes that died. Call it before this process has begun any. */
     discardAbandoned(): void {
-      for (const { id, pid } of staged.all()) if (pid === process.pid || !isRunning(pid)) discard(id);
+      for (const { id, pid } of staged.all()) if (isAbandoned(pid)) discard(id);
     },
   };
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    // Signal 0 only asks whether the process exists.
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
 }

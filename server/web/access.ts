@@ -1,5 +1,6 @@
 import { createHash, createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
+import { Subject } from 'rxjs';
 import type { SessionStore } from '../../db/sessions.ts';
 import type { TokenConfig } from '../config/schema.ts';
 import { InputError } from '../telemetry/errors.ts';
@@ -72,8 +73,11 @@ export function createAccess(holders: readonly Holder[], sessions: SessionStore,
     return holder && { name: holder.name, role: holder.role, links: holder.links };
   }
 
+  const signOuts = new Subject<void>();
+
   return {
     identify,
+    signOuts: signOuts.asObservable(),
 
     /** Throws a 401 or a 403 unless the caller may do what is needed. */
     admit(request: IncomingMessage, need: Exclude<Need, 'nothing'>): Caller {
@@ -94,7 +98,12 @@ export function createAccess(holders: readonly Holder[], sessions: SessionStore,
       return { session, caller: { name: holder.name, role: holder.role } };
     },
 
-    signOut: (request: IncomingMessage) => sessions.remove(keyOf(sessionOf(request) ?? ''), now()),
+    signOut(request: IncomingMessage): void {
+      const session = sessionOf(request);
+      if (!holderOfSession(session)) return;
+      sessions.remove(keyOf(session!), now());
+      signOuts.next();
+    },
   };
 }
 

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { createWriteStream, mkdtempSync, rmSync } from 'node:fs';
+import { createWriteStream, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { isAbandoned } from '../../db/owners.ts';
 import { Problem } from './problem.ts';
 
 interface Upload {
@@ -20,8 +21,21 @@ const KEEP_MS = 3_600_000;
 
 export type Uploads = ReturnType<typeof createUploads>;
 
+/** Removes what a server that was killed left behind. */
+function clearAbandoned(): void {
+  try {
+    for (const name of readdirSync(tmpdir())) {
+      const pid = /^beaconwatch-uploads-(\d+)-/.exec(name)?.[1];
+      if (pid && isAbandoned(Number(pid))) rmSync(join(tmpdir(), name), { recursive: true, force: true });
+    }
+  } catch {
+    // Another user's folder is theirs to clear, and no reason not to start.
+  }
+}
+
 /** Files that wait in a temporary folder while someone looks at their preview. */
 export function createUploads() {
+  clearAbandoned();
   const uploads = new Map<string, Upload>();
   let folder: string | undefined;
   const isBusy = ({ progress, isComplete }: Upload) => progress !== null || !isComplete;
@@ -42,7 +56,7 @@ export function createUploads() {
     if (oldest === undefined) throw new Problem(503, `${MAX_UPLOADS} files are being uploaded or imported already`);
     if (oldest) remove(oldest);
 
-    folder ??= mkdtempSync(join(tmpdir(), 'beaconwatch-uploads-'));
+    folder ??= mkdtempSync(join(tmpdir(), `beaconwatch-uploads-${process.pid}-`));
     const id = randomUUID();
     const upload: Upload = { id, path: join(folder, id), progress: null, isComplete: false };
     uploads.set(id, upload);

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { connect, openDatabase } from '../../db/database.ts';
@@ -104,4 +104,14 @@ it("an error in one link's analysis stops neither its storage nor another link",
   expect(gold).toMatchObject({ state: 'error', error: expect.stringContaining('damaged') });
   expect((await server.get(`passes/${other.passId}`)).counts.samples).toBe(5000);
   expect(await healthOf(server)).toBe(200);
+});
+
+it('an upload that a killed server left is removed at the next start, and that of a running server is not', async () => {
+  const env = { TMPDIR: scratchFolder() };
+  const [killed, running] = [await startServer({ env }), await startServer({ env })];
+  for (const server of [killed, running]) await server.get('uploads', { method: 'POST', body: 'volts\n1\n' });
+  await killed.stop('SIGKILL');
+  expect(readdirSync(env.TMPDIR)).toHaveLength(2);
+  await killed.again();
+  expect(readdirSync(env.TMPDIR)).toEqual([expect.stringContaining(`-${running.child.pid}-`)]);
 });

@@ -80,7 +80,12 @@ describe('with tokens', () => {
     const sessions = await Promise.all(tokens.map((token) => signIn(first.url, token)));
     expect(sessions.map(({ status }) => status)).toEqual([200, 200, 200, 403, 401]);
     expect(sessions[0].setCookie).toMatch(/; HttpOnly; SameSite=Strict$/);
+    const [staying, leaving] = await Promise.all(
+      [0, 1].map((i) => first.socket('live', { headers: { cookie: sessions[i].cookie } })),
+    );
     await first.request('session', { method: 'DELETE', headers: { cookie: sessions[1].cookie } });
+    await expect.poll(() => leaving.socket.readyState).toBe(leaving.socket.CLOSED);
+    expect(staying.socket.readyState).toBe(staying.socket.OPEN);
     await first.stop();
 
     const second = await first.again({

@@ -43,6 +43,8 @@ export function acceptSockets(http: Server, endpoints: Endpoint[], settings: Con
       server.handleUpgrade(request, connection, head, (socket) => {
         // The library has already closed the socket with a code that says why.
         socket.on('error', () => {});
+        const watch = access.signOuts.subscribe(() => access.identify(request) || socket.close(1008, 'signed out'));
+        socket.on('close', () => watch.unsubscribe());
         server.emit('connection', socket, request);
         serve(socket, caller, new URLSearchParams(query));
       });
