@@ -46,7 +46,9 @@ export function analyzeSamples(
   const units = detector ? { unit: 'nW', rawUnit: 'V', detector } : inOwnUnit(null);
   const given: LinkSettings = { ...units, windows, thresholds, model };
   const { batch, duplicates, conflicts } = inOrder(checkedBatch(samples, given.detector, defaults));
-  const { settings, warnings } = detector ? { settings: given, warnings: [] } : withFoundRails(given, batch.v);
+  const { settings, warnings } = detector
+    ? { settings: given, warnings: [] as string[] }
+    : withFoundRails(given, batch.v);
   if (duplicates) warnings.push(`${duplicates} samples repeat earlier ones and were read once.`);
   if (conflicts)
     warnings.push(`${conflicts} samples give another reading for a time that is taken, and were left out.`);

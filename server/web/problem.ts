@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import type { ErrorRequestHandler } from 'express';
+import { finished } from 'node:stream';
+import type { ErrorRequestHandler, Request, Response } from 'express';
 import { isStorageFault } from '../../db/database.ts';
 import { AlarmConflict } from '../alarms/board.ts';
 import { Overloaded } from '../monitor/jobs/pool.ts';
@@ -53,5 +54,17 @@ export const answerWithProblem =
     if (problem.status === 503) response.set('retry-after', '1');
     if (problem.status === 413) response.set('connection', 'close');
     response.removeHeader('content-disposition');
-    response.status(problem.status).type(PROBLEM_TYPE).send(JSON.stringify(problem));
+    answerAndLinger(request, response.status(problem.status).type(PROBLEM_TYPE), JSON.stringify(problem));
   };
+
+const LINGER_MS = 5000;
+
+/** Hanging up on a client that is still sending would show it a broken pipe instead of the reason. */
+function answerAndLinger(request: Request, response: Response, body: string): void {
+  response.set('content-length', String(Buffer.byteLength(body))).write(body);
+  const giveUp = setTimeout(() => response.destroy(), LINGER_MS).unref();
+  finished(request.resume(), () => {
+    clearTimeout(giveUp);
+    response.end();
+  });
+}

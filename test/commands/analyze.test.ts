@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { inOwnUnit } from '../../server/monitor/files/interpretation.ts';
 import { railFinder } from '../../server/monitor/files/rails.ts';
 import { runCli } from '../support/cli.ts';
 import { scratchFolder } from '../support/scratch.ts';
@@ -86,13 +87,14 @@ describe('a rail is inferred', () => {
   function railsOf(values) {
     const finder = railFinder();
     finder.add(Float64Array.from(values));
-    return finder.rails();
+    const { saturationV, floorV } = finder.adopt(inOwnUnit('V')).settings.detector;
+    return { saturationV, floorV };
   }
-  const wave = (shape) => Array.from({ length: 5000 }, (_, i) => shape(Math.sin(i / 7.3)));
+  const wave = (shape) => Array.from({ length: 5000 }, (_, i) => 30 + shape(Math.sin(i / 7.3)));
 
   it('at both ends of a clipped wave', () => {
     const clipped = wave((y) => Math.max(-0.5, Math.min(0.8, y)));
-    expect(railsOf(clipped)).toMatchObject({ ceiling: { value: 0.8 }, floor: { value: -0.5 } });
+    expect(railsOf(clipped)).toEqual({ saturationV: 30.8, floorV: 29.5 });
   });
 
   it.each([
@@ -100,6 +102,6 @@ describe('a rail is inferred', () => {
     ['a square wave', Math.sign],
     ['a constant', () => 1],
   ])('not from %s', (_, shape) => {
-    expect(railsOf(wave(shape))).toEqual({ ceiling: null, floor: null });
+    expect(railsOf(wave(shape))).toEqual({ saturationV: undefined, floorV: undefined });
   });
 });

@@ -25,7 +25,7 @@ it('depends on exactly the packages that the built server imports', () => {
   const code = readdirSync('dist').flatMap((file) => (file.endsWith('.js') ? [read(`dist/${file}`)] : []));
   const imports = code
     .join('\n')
-    .matchAll(/(?:^import |^(?:import .*|\}) from |\bimport\()"((?:@[^/"]+\/)?[^./"][^/"]*)/gm);
+    .matchAll(/(?:^import |^(?:import .*|\}) from |(?:\bimport|meta\.url\))\()"((?:@[^/"]+\/)?[^./"][^/"]*)/gm);
   const names = new Set([...imports].map(([, name]) => name).filter((name) => !isBuiltin(name)));
   expect([...names].sort()).toEqual(Object.keys(JSON.parse(read('package.json')).dependencies).sort());
 });

@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
@@ -175,4 +176,15 @@ it('the manual lists every route and every field of the summary', async () => {
   const paths = Object.keys(document.paths).map((path) => path.replace('/api/v1/', ''));
   const names = [...paths, ...Object.keys(document.components.schemas.Pass.properties)];
   expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
+});
+
+it('a client that reads nothing until it has sent an oversized body is still told why', async () => {
+  const { host, hostname, port } = new URL((await startServer()).url);
+  const body = Buffer.alloc(30e6, ' ');
+  const head = `POST /api/v1/ingest HTTP/1.1\r\nHost: ${host}\r\nContent-Length: ${body.length}\r\n\r\n`;
+  const socket = connect(Number(port), hostname).pause();
+  await new Promise((resolve, reject) =>
+    socket.on('error', reject).write(Buffer.concat([Buffer.from(head), body]), resolve),
+  );
+  expect(`${Buffer.concat(await socket.toArray())}`).toMatch(/^HTTP.1.1 413 .*the body is larger than/s);
 });
