@@ -2,10 +2,10 @@ import FFT from 'fft.js';
 
 /** Welch's average of half-overlapping, Hann-windowed periodograms, built up a sample at a time. */
 export interface Welch {
-  t: number[];
-  x: number[];
-  /** How many samples the segment being collected needs. */
-  length: number;
+  /** The segment being collected, and how much of it is there. */
+  t: Float64Array;
+  x: Float64Array;
+  filled: number;
   /** One average for each sampling rate met. */
   averages: Average[];
   skippedSegments: number;
@@ -35,33 +35,43 @@ const MAX_RATES = 4;
 /** A step this many times the mean is a hole that interpolation would paper over. */
 const HOLE = 8;
 
-export const emptyWelch = (): Welch => ({ t: [], x: [], length: PROBE_LENGTH, averages: [], skippedSegments: 0 });
+export const emptyWelch = (): Welch => ({
+ t: new Float64Array(PROBE_LENGTH), x: new Float64Array(PROBE_LENGTH), filled: 0, averages: [], skippedSegments: 0 });
 
 export function addToWelch(welch: Welch, t: number, x: number): void {
-  welch.t.push(t);
-  if (welch.x.push(x) < welch.length) return;
-  const wanted = segmentLength((t - welch.t[0]!) / (welch.length - 1));
-  if (wanted > welch.length) {
-    welch.length = wanted;
-    return;
-  }
-  addSegment(welch, welch.t, welch.x);
-  welch.t = welch.t.slice(-wanted / 2);
-  welch.x = welch.x.slice(-wanted / 2);
-  welch.length = wanted;
+  welch.t[welch.filled] = t;
+  welch.x[welch.filled] = x;
+  if (++welch.filled === welch.x.length) endSegment(welch);
 }
 
 /** No segment spans a gap or a dropout. */
 export function breakWelch(welch: Welch): void {
-  if (welch.x.length > 0) Object.assign(welch, { t: [], x: [], length: PROBE_LENGTH });
+  if (welch.filled > 0) keepLast(welch, 0, PROBE_LENGTH);
+}
+
+function endSegment(welch: Welch): void {
+  const { t, x, filled } = welch;
+  const wanted = segmentLength((t[filled - 1]! - t[0]!) / (filled - 1));
+  if (wanted <= filled) addSegment(welch, t, x);
+  keepLast(welch, wanted <= filled ? wanted / 2 : filled, wanted);
+}
+
+/** Begins a segment of `length` with the last `count` samples. */
+function keepLast(welch: Welch, count: number, length: number): void {
+  for (const column of ['t', 'x'] as const) {
+    const kept = welch[column].subarray(welch.filled - count, welch.filled);
+    if (welch[column].length !== length) welch[column] = new Float64Array(length);
+    welch[column].set(kept);
+  }
+  welch.filled = count;
 }
 
 /** The spectrum at the rate that most samples had. A signal shorter than a segment gives one short periodogram. */
 export function powerSpectrum(welch: Welch): PowerSpectrum | null {
   const all: Welch = { ...welch, averages: [...welch.averages] };
-  if (all.averages.length === 0 && welch.x.length >= MIN_LENGTH) {
-    const length = 2 ** Math.floor(Math.log2(welch.x.length));
-    addSegment(all, welch.t.slice(0, length), welch.x.slice(0, length));
+  if (all.averages.length === 0 && welch.filled >= MIN_LENGTH) {
+    const length = 2 ** Math.floor(Math.log2(welch.filled));
+    addSegment(all, welch.t.subarray(0, length), welch.x.subarray(0, length));
   }
   const [best, ...others] = all.averages.sort((a, b) => b.segments * b.power.length - a.segments * a.power.length);
   if (!best) return null;
@@ -81,11 +91,10 @@ export function powerSpectrum(welch: Welch): PowerSpectrum | null {
 /** The thresholds lie away from round sampling rates, so that jitter cannot flip the choice. */
 const segmentLength = (stepMs: number): number => (stepMs > 13 ? PROBE_LENGTH : stepMs > 0.7 ? 1024 : 4096);
 
-function addSegment(welch: Welch, t: number[], x: number[]): void {
+function addSegment(welch: Welch, t: Float64Array, x: Float64Array): void {
   const length = x.length;
   const stepMs = (t[length - 1]! - t[0]!) / (length - 1);
-  let worstError = 0;
-  for (let i = 1; i < length; i++) worstError = Math.max(worstError, Math.abs((t[i]! - t[i - 1]!) / stepMs - 1));
+  const worstError = worstDeviation(t, stepMs) / stepMs;
   const average = worstError < HOLE - 1 ? averageFor(welch, stepMs, length) : undefined;
   if (!average) {
     welch.skippedSegments++;
@@ -97,6 +106,15 @@ function addSegment(welch: Welch, t: number[], x: number[]): void {
   if (uneven) average.resampledSegments++;
 }
 
+function worstDeviation(t: Float64Array, stepMs: number): number {
+  let worst = 0;
+  for (let i = 1; i < t.length; i++) {
+    const deviation = Math.abs(t[i]! - t[i - 1]! - stepMs);
+    if (deviation > worst) worst = deviation;
+  }
+  return worst;
+}
+
 function averageFor({ averages }: Welch, stepMs: number, length: number): Average | undefined {
   const bins = length / 2 + 1;
   const known = averages.find((other) => other.power.length === bins && Math.abs(stepMs / other.stepMs - 1) < 0.05);
@@ -105,7 +123,7 @@ function averageFor({ averages }: Welch, stepMs: number, length: number): Averag
   return averages.at(-1);
 }
 
-function resample(t: number[], x: number[], stepMs: number): number[] {
+function resample(t: Float64Array, x: Float64Array, stepMs: number): Float64Array {
   let j = 0;
   return x.map((_, i) => {
     const at = t[0]! + i * stepMs;
@@ -123,11 +141,12 @@ const plan = (length: number) => ({
   output: new Float64Array(2 * length),
 });
 
-function addPeriodogram(power: Float64Array, x: number[]): void {
+function addPeriodogram(power: Float64Array, x: Float64Array): void {
   if (!plans.has(x.length)) plans.set(x.length, plan(x.length));
   const { fft, window, input, output } = plans.get(x.length)!;
-  let mean = 0;
-  for (let i = 0; i < x.length; i++) mean += x[i]! / x.length;
+  let sum = 0;
+  for (let i = 0; i < x.length; i++) sum += x[i]!;
+  const mean = sum / x.length;
   for (let i = 0; i < x.length; i++) input[i] = (x[i]! - mean) * window[i]!;
   fft.realTransform(output, input);
   for (let k = 0; k < power.length; k++) {
