@@ -70,7 +70,9 @@ async function withYear() {
     server,
     Array.from({ length: passes }, (_, i) => frameOf(START + (i * DAY) / 2, voltsOf(6000, i))),
   );
-  assert((await server.json(`passes/${passes - 1}`)).fit);
+  const summarised = async () =>
+    (await server.json('passes?limit=1000')).passes.filter(({ open, digest }) => !open && digest);
+  while ((await summarised()).length < passes) await sleep(1000);
   await server.stop();
   report('Start-up, to the first list of passes: empty database', await startUpS('empty'), 's');
   report(`  with a year of passes (${passes} of 100 minutes)`, await startUpS('year'), 's', { atMost: 2 });
