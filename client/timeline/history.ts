@@ -18,12 +18,7 @@ const weaker = (a: Bucket['min'], b: Bucket['min']) =>
   (b.power ?? Number.POSITIVE_INFINITY) < (a.power ?? Number.POSITIVE_INFINITY);
 
 /** Adds the newer of `fresh`, joined into buckets of `widthMs`, and forgets what lies before `from`. So it never grows. */
-export function extended(
-  buckets: readonly Bucket[],
-  fresh: readonly Bucket[],
-  widthMs: number,
-  from: number,
-): Bucket[] {
+function extended(buckets: readonly Bucket[], fresh: readonly Bucket[], widthMs: number, from: number): Bucket[] {
   const result = buckets.filter(({ to }) => to >= from);
   for (const bucket of fresh) {
     const last = result.at(-1);

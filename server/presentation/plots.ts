@@ -82,7 +82,7 @@ export function histogramBars(histogram: Histogram, unit: string): PlotSeries[] 
   ];
 }
 
-export function fittedCurve(label: string, tone: number, { median, logVariance }: Lognormal, unit: string): PlotSeries {
+function fittedCurve(label: string, tone: number, { median, logVariance }: Lognormal, unit: string): PlotSeries {
   const [centre, sigmaDb] = [decibelScale(unit).of(median), toDb(Math.exp(Math.sqrt(logVariance)))];
   const peak = 100 / (sigmaDb * Math.sqrt(2 * Math.PI));
   const zs = Array.from({ length: 71 }, (_, i) => (i - 35) / 10);

@@ -2,4 +2,3 @@
 export const DB_PER_LOG = 10 / Math.LN10;
 
 export const toDb = (ratio: number): number => 10 * Math.log10(ratio);
-export const fromDb = (db: number): number => 10 ** (db / 10);

@@ -36,7 +36,12 @@ const MAX_RATES = 4;
 const HOLE = 8;
 
 export const emptyWelch = (): Welch => ({
- t: new Float64Array(PROBE_LENGTH), x: new Float64Array(PROBE_LENGTH), filled: 0, averages: [], skippedSegments: 0 });
+  t: new Float64Array(PROBE_LENGTH),
+  x: new Float64Array(PROBE_LENGTH),
+  filled: 0,
+  averages: [],
+  skippedSegments: 0,
+});
 
 export function addToWelch(welch: Welch, t: number, x: number): void {
   welch.t[welch.filled] = t;

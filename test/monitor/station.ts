@@ -12,7 +12,7 @@ import { goldLink } from '../support/server.ts';
 import { START } from '../support/signals.ts';
 
 const GOLD = goldLink();
-export const LONG_AFTER = START + 100 * 86_400_000;
+const LONG_AFTER = START + 100 * 86_400_000;
 const turn = () => new Promise(setImmediate);
 
 /** The GOLD link with some of its sections changed. */

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
 
-export const ENTRY = resolve('dist/main.js');
+const ENTRY = resolve('dist/main.js');
 
 /** Starts a program that is killed, at the latest, when the test ends. `output` fills as it prints. */
 export function startProgram(program, args, { env = {}, cwd = undefined } = {}) {

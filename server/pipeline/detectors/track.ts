@@ -30,7 +30,6 @@ export function unlearnSince(track: Track, onset: number): void {
 }
 
 export const FALL = -1;
-export const RISE = 1;
 export const EITHER = 0;
 
 /** How many blocks before a step it is measured against. Few enough that a drift under way matters little. */

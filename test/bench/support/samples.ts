@@ -14,7 +14,7 @@ export function voltsOf(length, seed = 1) {
 }
 
 /** Samples at 1 kHz, a frame's worth at a time. */
-export function* piecesOf(samples) {
+function* piecesOf(samples) {
   for (let id = 0; id < samples / FRAME; id++) yield { id, t0: START + id * FRAME, v: voltsOf(FRAME, id) };
 }
 
