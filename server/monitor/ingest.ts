@@ -7,12 +7,15 @@ import type { Logger } from '../telemetry/logger.ts';
 import type { StorageHealth } from './health.ts';
 import type { Link } from './link.ts';
 import type { Clock } from './presence.ts';
+import { keepRehearsalApart } from './rehearsals.ts';
 import type { Store } from './store.ts';
 
 /** Who a frame came from. */
 export interface Origin {
   /** Throws an InputError if the sender may not feed this link. */
   admit?(link: Link): void;
+  /** Set for frames that a station has accepted already, of which this server keeps a true copy. */
+  isRelayed?: boolean;
   /** Hears that the sender fed this link. */
   onFeed?(link: Link): void;
 }
@@ -53,6 +56,7 @@ export function createIngest(
     origin.admit?.(link);
     if (!decoders.has(link)) decoders.set(link, linkDecoder(link.config, clock));
     const decoded = decoders.get(link)!(envelope);
+    if (!origin.isRelayed) keepRehearsalApart(store, link, decoded.batch);
     origin.onFeed?.(link);
     return { link, decoded };
   }

@@ -16,6 +16,22 @@ describe('ingest', () => {
     expect(station.samples()).toEqual([0, 1, 3, 5].map((s) => sample(s)));
   });
 
+  it.each(['open', 'closed'])('keeps simulated samples out of a measured pass that is %s', async (state) => {
+    const station = startStation();
+    await station.send(signal({ seconds: 100 }));
+    if (state === 'closed') await station.rest();
+    const rehearse = (s, origin = {}) =>
+      station.monitor.ingest.send({ link: 'gold', simulated: true, samples: [sample(s)] }, origin);
+    for (const s of [-200, 50.5, 350]) {
+      expect(await rehearse(s)).toMatchObject({ retry: false, message: expect.stringContaining('would join pass 1') });
+    }
+    expect(station.samples()).toHaveLength(100);
+    expect([await rehearse(-400), await rehearse(60.5, { isRelayed: true })]).toMatchObject([
+      { stored: 1 },
+      { stored: 1 },
+    ]);
+  });
+
   it('answers in order, refusals included, and only once the samples are committed', async () => {
     const station = startStation();
     const frames = [

@@ -14,6 +14,7 @@ export function createIntake(link: Link, ingest: Ingest, folder: string, logger:
 
   /** The broker's permissions are by subject, so a frame counts only for the link whose subject it came on. */
   const origin: Origin = {
+    isRelayed: true,
     admit({ name }) {
       if (name !== link.name) throw new InputError(`the frame names the link "${name}" but came as "${link.name}"`);
     },
