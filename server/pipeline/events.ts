@@ -6,7 +6,7 @@ interface Span {
   end: number | null;
 }
 
-/** `settled`: the lower level lasted so long that it became the new normal. */
+/** `settled`: the level stopped falling, and became the new normal. */
 export type Ending = 'jump' | 'recovery' | 'settled';
 
 export interface DriftEvent extends Span {

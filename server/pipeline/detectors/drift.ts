@@ -1,18 +1,19 @@
-import { type Change, hinge, lengthOf, lineThrough, meanOf, timeAt } from '../../stats/change/series.ts';
+import { type Change, hinge, lengthOf, lineThrough, meanOf, step, timeAt } from '../../stats/change/series.ts';
 import { DB_PER_LOG } from '../../stats/decibels.ts';
 import type { DriftEvent, Ending } from '../events.ts';
 import type { LinkSettings } from '../settings.ts';
 import type { Block } from '../steps/blocks.ts';
-import { anyHinge, bestOf, EITHER, FALL, isGradual, recentStep, type Track, type Tracks } from './track.ts';
+import { anyHinge, beats, bestOf, EITHER, FALL, isGradual, recentStep, type Track, type Tracks } from './track.ts';
 
 export interface Drift {
   event: DriftEvent;
   /** The track that showed the drift, and the way it went there. The same track tells when it is over. */
   witness: keyof Tracks;
   direction: number;
-  /** The least move that counts on that track, its level before, and the furthest it has been from there. */
+  /** The least move that counts on that track, its level before, and how far from there it was at first and at most. */
   minMove: number;
   baseline: number;
+  first: number;
   furthest: number;
   /** ln(power) before the drift, and its change a block now. */
   levelBefore: number;
@@ -86,6 +87,7 @@ function raise(
     direction: Math.sign(change.size),
     minMove,
     baseline: change.baseline,
+    first: Math.abs(change.size),
     furthest: Math.abs(change.size),
     levelBefore: hinge(tracks.level.series, blocksSince(tracks.level, start)).baseline,
     slope: 0,
@@ -124,6 +126,16 @@ export function followDrift(drift: Drift, tracks: Tracks, block: Block, settings
   const hasStopped = () => !anyHinge(witness, direction, 3);
   if (isBack || cameToNothing) end(block.t, 'recovery');
   else if (block.t - event.start > SETTLE_MS && hasStopped()) end(block.t, 'settled');
+  else if (wasSmallStep(drift, tracks.level, settings)) end(block.t, 'settled');
+}
+
+/** On a noisy link, only the flat stretch after a step shows that it was one. Under `fadeDb` it is then no trouble. */
+function wasSmallStep(drift: Drift, level: Track, { thresholds }: LinkSettings): boolean {
+  const { event, witness, first, furthest, blocksSinceRaised } = drift;
+  const isSmall = furthest < 1.5 * first && event.lossDb < thresholds.fadeDb;
+  if (witness !== 'level' || !isSmall || blocksSinceRaised % 10 > 0) return false;
+  const abrupt = bestOf(level, step, FALL);
+  return abrupt.lag > blocksSinceRaised && beats(level, abrupt, bestOf(level, hinge, FALL), 3);
 }
 
 function blocksSince({ series }: Track, t: number): number {

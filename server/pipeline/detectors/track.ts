@@ -81,14 +81,18 @@ export const anyHinge = (track: Track, direction: number, z: number): Change | n
 export const bestOf = ({ series }: Track, shape: typeof hinge, direction: number): Change =>
   bestChange(series, shape, { direction, minLag: ANY_LAG.minLag, maxLag: ANY_LAG.maxLag, spacing: 1 });
 
+const YOUNG_LAG = 30;
+
 /**
- * Whether a hinge describes the series as well as a step does. On a true step the best hinge explains about three
- * quarters as much. Where the noise is low enough to tell, the step may not be clearly the better one either.
+ * Whether a hinge describes the series as well as a step does. On a true step the best hinge explains 8/9 as much at
+ * most, so the step may not be clearly the better one either. A young hinge, which costs little to wait on, must win.
  */
 export function isGradual(track: Track, change: Change): boolean {
-  const { explained } = bestOf(track, step, Math.sign(change.size));
-  return (
-    change.explained >= 0.88 * explained &&
-    !isSignificant(track.noise, { ...change, explained: explained - change.explained }, 2)
-  );
+  const abrupt = bestOf(track, step, Math.sign(change.size));
+  if (change.lag < YOUNG_LAG) return beats(track, change, abrupt, 2);
+  return change.explained >= 0.88 * abrupt.explained && !beats(track, { ...abrupt, lag: change.lag }, change, 2);
 }
+
+/** Whether one shape explains more than another, by `z` standard deviations. */
+export const beats = ({ noise }: Track, one: Change, other: Change, z: number): boolean =>
+  isSignificant(noise, { ...one, explained: one.explained - other.explained }, z);
