@@ -47,6 +47,7 @@ export function statusTiles(status: Status, settings: LinkSettings): TileContent
   const window = `of the last ${duration(Math.min(settings.windows.fitS, Math.max(1, Math.round((status.t - status.passStart) / 1000))))}`;
   const drift = events.find((event) => event.kind === 'drift');
   const tiles = fitTiles(fit, `No fit: ${noFitReason}`, marginDb, settings);
+  if (tracking === 'lost') tiles[1] = { label: 'Margin', value: 'None', detail: 'no light', isAmiss: true };
   if (disturbed && fit) tiles[2]!.detail = 'includes a fade or drift';
   const trackingDetail = {
     learning: 'needs about 25 s',

@@ -25,10 +25,10 @@ const limit = (set: number, format: (value: number) => string) => (set > 0 ? ` (
 /** `hasSettled`: the last fade or drift never ended, so the level that it left is the true one. */
 export function observeSignal(status: Status, rules: AlarmSettings, hasSettled: boolean): Observations {
   // The rolling fit still holds a fade or a drift for a while after it, and takes it for scintillation.
-  const { fit, marginDb, disturbed } = status;
+  const { fit, level, marginDb, disturbed } = status;
   return {
     ...observeEvents(status, rules),
-    lowMargin: !fit || (disturbed && !hasSettled) ? 'unknown' : observeMargin(marginDb, rules.lowMargin.set),
+    lowMargin: !level || (disturbed && !hasSettled) ? 'unknown' : observeMargin(marginDb, rules.lowMargin.set),
     highScintillation:
       !fit || disturbed ? 'unknown' : observeScintillation(fit.logVariance, rules.highScintillation.set),
   };
@@ -60,7 +60,7 @@ function observeEvents({ t, marginDb, events }: Status, rules: AlarmSettings): O
       // A drift that is seen in the spot may not have cost anything yet.
       value: Math.max(0, drift.lossDb),
       message: `Tracking drift: ${describeEvent(drift, t)}${limit(rules.drift.set, decibels)}. Correct the pointing.`,
-      isUrgent,
+      isUrgent: isUrgent && !fade,
     },
     saturation: saturation && {
       value: saturation.saturatedShare,
@@ -111,7 +111,7 @@ export function observeTelemetry(telemetry: Telemetry, { stale, disconnected }: 
     disconnected: gone || null,
     stale: {
       value: silentS,
-      message: `Stale telemetry: no fresh samples for ${silence}${limit(stale.set, duration)}. Check the downlink and the sender's clock.`,
+      message: `Stale telemetry: no fresh samples for ${silence}${limit(stale.set, duration)}. Check the detector, the downlink and the sender's clock.`,
     },
   };
 }

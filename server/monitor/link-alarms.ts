@@ -17,7 +17,8 @@ export interface Present {
 const CHECK_EVERY_MS = 500;
 /** A satellite this low is rising or setting, and losing it is no trouble. */
 const MIN_ELEVATION_DEG = 3;
-const MIN_LIT_SAMPLES = 3;
+/** Fewer are a glint, or someone trying the connection. */
+const MIN_SAMPLES = 3;
 
 export type LinkAlarms = ReturnType<typeof watchLink>;
 
@@ -48,7 +49,8 @@ export function watchLink(
     checkTelemetry(telemetry: Telemetry | null): void {
       const now = present();
       if (!now || isLow(now)) checker.clear();
-      else if (telemetry) checker.check(observeTelemetry(telemetry, rules), clock.steadyMs());
+      else if (telemetry && now.pass.census.all.samples >= MIN_SAMPLES)
+        checker.check(observeTelemetry(telemetry, rules), clock.steadyMs());
     },
 
     checkAnalysis(error: string | null): void {
@@ -66,7 +68,7 @@ const isLow = ({ pass, status }: Present): boolean =>
 /** A stray flash opens a pass like any other light, but the dark after it is no loss of signal. */
 function isGlint({ census, cadence, settings }: Pass): boolean {
   const lit = census.all.samples - census.all.dark;
-  return lit < MIN_LIT_SAMPLES || lit * cadence.usualStepMs < 1000 * settings.windows.dropoutS;
+  return lit < MIN_SAMPLES || lit * cadence.usualStepMs < 1000 * settings.windows.dropoutS;
 }
 
 /** Whether the last fade or drift lasted so long that its level was taken as the new normal. */

@@ -23,7 +23,7 @@ export interface Status {
   tracking: 'learning' | 'steady' | 'drifting' | 'lost';
   fit: LognormalFit | null;
   noFitReason: string | null;
-  /** The fitted median at the satellite's present position, or the lower level of a fade or drift under way. */
+  /** The fitted median at the satellite's present position, or the lower level of a fade or drift. Null in a dropout. */
   level: number | null;
   marginDb: number | null;
   scintillationIndex: number | null;
@@ -51,7 +51,8 @@ export function statusOf(pass: Pass): Status {
   const { fit, reason } = fitLognormal(tally.levels, spanOf(tally.levels, lagsInWindow(pass)));
   const events = eventsOf(pass, Number.POSITIVE_INFINITY);
   const condition = MOST_URGENT_FIRST.find((kind) => events.some((event) => event.kind === kind)) ?? 'healthy';
-  const level = fit && presentLevel(pass, fit) * Math.exp(trend);
+  const isDark = condition === 'dropout' && !pass.changes.fade;
+  const level = fit && !isDark ? presentLevel(pass, fit) * Math.exp(trend) : null;
   const { sensitivityNw } = settings.detector;
   return {
     t,

@@ -168,6 +168,13 @@ describe('trouble with the sender', () => {
 });
 
 describe('between passes', () => {
+  it('one sample to try the connection pages nobody', async () => {
+    const night = await nightOf({ seconds: 1 });
+    night.hangUp();
+    await night.wait(120);
+    expect([night.story(), night.state()]).toEqual([[], 'stale']);
+  });
+
   it('the dark after a pass is a dropout until the pass closes, and then nothing nags', async () => {
     const flashes = [900, 1000, 1500];
     const night = await nightOf({ seconds: 2000, isDark: (s) => s >= 300 && !flashes.includes(s) });

@@ -30,6 +30,28 @@ describe('a steady link', () => {
   });
 });
 
+describe('a lasting step that is too small for a fade', () => {
+  const stepped = (options) =>
+    seeds(15).map((seed) => eventsIn(signal({ seed, seconds: 1200, lossDb: during(600, 1200, () => 2), ...options })));
+
+  it('is seldom any event on a quiet link', () => {
+    expect(stepped({ rateHz: 10, logVariance: 0.12 }).flat().length).toBeLessThanOrEqual(2);
+  });
+
+  it('may pass for a drift on a noisy one, but not for long', () => {
+    const drifts = stepped({})
+      .flat()
+      .filter(({ kind }) => kind === 'drift');
+    expect(drifts.length).toBeGreaterThan(5);
+    expect(drifts.filter(({ end }) => end === null)).toEqual([]);
+  });
+});
+
+it('a dropout has no margin, whatever the fit says', () => {
+  const status = statusOf(passOf(signal({ seconds: 100, isDark: during(90, 100) })));
+  expect(status).toMatchObject({ condition: 'dropout', fit: { median: near(MEDIAN_NW, 2) }, marginDb: null });
+});
+
 describe('a drift', () => {
   it('is one event, with its onset, its loss and the jump that ended it', () => {
     expect(eventsIn(signal({ seconds: 1300, lossDb: drift }))).toMatchObject([
