@@ -23,7 +23,7 @@ function standing(alarm: Alarm): string {
   const signed = ({ by, note }: { by: string; note: string }) => `${by && ` by ${by}`}${note && `: ${note}`}`;
   if (alarm.state === 'shelved') return `Shelved until ${timeOfDay(alarm.shelvedUntil)}${signed(alarm.shelved)}`;
   if (alarm.state === 'acknowledged' && alarm.acknowledged) return `Acknowledged${signed(alarm.acknowledged)}`;
-  return `${alarm.state === 'returned' ? 'Back to normal; raised' : 'Raised'} at ${timeOfDay(alarm.raisedAt)}${alarm.count > 1 ? ', and again since' : ''}`;
+  return `${alarm.state === 'returned' ? 'Back to normal; raised' : 'Raised'} at ${timeOfDay(alarm.raisedAt)}${alarm.count > 1 ? ', and has recurred or worsened since' : ''}`;
 }
 
 export function AlarmLine({ alarm }: { alarm: Alarm }) {

@@ -6,6 +6,7 @@ import { mayOperate } from '../app/station.ts';
 import { Empty, Fault, Notes, Panel } from '../widgets/Panel.tsx';
 import { chosenFile } from './dropped.ts';
 import { ImportForm } from './ImportForm.tsx';
+import { inPageWords } from './ReadingOptions.tsx';
 import { useUpload } from './upload.ts';
 
 export type Outcome = Imported & { passIds: number[] };
@@ -74,8 +75,8 @@ function Result({
         ))}
         {passIds.length > 20 && <a href={hrefOf('passes', { link })}>All {count(passIds.length)} passes</a>}
       </p>
-      <Notes notes={warnings} warn />
-      <pre>{reading.join('\n')}</pre>
+      <Notes notes={warnings.map((warning) => inPageWords(warning)!)} warn />
+      <pre>{inPageWords(reading.join('\n'))}</pre>
     </Panel>
   );
 }

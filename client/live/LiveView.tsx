@@ -46,7 +46,7 @@ function Running({ link, lastSampleAt }: { link: LinkDescription; lastSampleAt: 
   const isLive = passId !== null && state !== 'backfill';
   const end = isLive ? Math.max(lastSampleAt, state === 'stale' ? now.value - (link.delayMs ?? 0) : 0) : lastSampleAt;
   const zoomed = zoomedRange();
-  const range = zoomed ?? { from: end - 1000 * spanS(), to: end };
+  const range = zoomed ?? { from: end - 1000 * spanS(link.status ? end - link.status.passStart : undefined), to: end };
   const { buckets, events: stored = NOTHING, error } = useLiveTrace(name, range, zoomed !== null, lastSampleAt);
   const events = useMemo(
     () => (view ? [...stored.filter(({ start }) => start < view.status.passStart), ...view.events] : stored),

@@ -109,7 +109,7 @@ function Replay({ pass, at }: { pass: PassReview; at: number }) {
   const summaryAt = useMemo(() => at, [replay.isPlaying || at, ticks, replay.seeks]);
   const soFar = useQuery<PassReview>(apiUrl(`passes/${id}`, { at: summaryAt }), revision).data;
 
-  const range = zoomedRange() ?? { from: at - 1000 * spanS(), to: at };
+  const range = zoomedRange() ?? { from: at - 1000 * spanS(at - pass.start), to: at };
   const history = useHistory(link, { from: range.from, to: Math.min(range.to, at) });
   const shownAt = view?.status.t ?? at;
   const buckets = useMemo(() => history.data?.buckets.filter(({ from }) => from <= at) ?? NOTHING, [history.data, at]);

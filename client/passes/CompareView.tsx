@@ -29,8 +29,12 @@ function usePass(setting: string) {
 
 const nameOf = ({ id, link, simulated }: PassReview) => `Pass ${id} of ${link}${simulated ? ' (simulated)' : ''}`;
 
+const areAlike = (passes: Loaded[]) => new Set(passes.map(({ unit }) => decibelScale(unit).unit)).size === 1;
+
 function overlays(passes: Loaded[]): Plot[] {
   const [{ unit }] = passes as [Loaded];
+  const label = areAlike(passes) ? `Power, ${decibelScale(unit).unit}` : 'dB from the median';
+  const zeroOf = ({ fit, unit }: Loaded) => (fit && !areAlike(passes) ? decibelScale(unit).of(fit.median) : 0);
   const traces = passes.map((pass, tone): PlotSeries => {
     const trace = traceOf(pass.buckets, (sample) =>
       decibelScale(pass.unit).of(drawnPower(sample, (pass.histogram.edges[0] ?? 0) / 2)),
@@ -39,7 +43,7 @@ function overlays(passes: Loaded[]): Plot[] {
       label: nameOf(pass),
       kind: 'line',
       tone,
-      points: trace.map(({ x, y }) => ({ x: (x - pass.start) / 60_000, y })),
+      points: trace.map(({ x, y }) => ({ x: (x - pass.start) / 60_000, y: y - zeroOf(pass) })),
     };
   });
   const shapes = passes.map((pass, tone): PlotSeries => {
@@ -48,18 +52,18 @@ function overlays(passes: Loaded[]): Plot[] {
       label: nameOf(pass),
       kind: 'line',
       tone,
-      points: edges.slice(0, -1).map(({ x, y }, i) => ({ x: (x + edges[i + 1]!.x) / 2, y })),
+      points: edges.slice(0, -1).map(({ x, y }, i) => ({ x: (x + edges[i + 1]!.x) / 2 - zeroOf(pass), y })),
     };
   });
   return [
     {
       title: 'Power from the start of each pass',
       x: { label: 'Minutes', min: 0 },
-      y: { label: `Power, ${decibelScale(unit).unit}` },
+      y: { label },
       series: traces,
       marks: [],
     },
-    distributionPlot('Distributions, rails left out', unit, shapes),
+    { ...distributionPlot('Distributions, rails left out', unit, shapes), x: { label } },
   ];
 }
 
@@ -74,7 +78,6 @@ export function CompareView() {
   const tiles = passes.map((pass) => summaryTiles(pass, pass.settings));
   const rows = tiles[0]!.map(({ label }, i) => [label, ...tiles.map((own) => `${own[i]!.value} (${own[i]!.detail})`)]);
   const isSimulated = passes.some(({ simulated }) => simulated);
-  const areAlike = new Set(passes.map(({ unit }) => decibelScale(unit).unit)).size === 1;
   return (
     <>
       <div class="title">
@@ -91,7 +94,7 @@ export function CompareView() {
       </div>
       <Notes
         notes={
-          areAlike
+          areAlike(passes)
             ? []
             : ['These passes are in different units, so only their shapes can be compared, not their levels.']
         }

@@ -83,7 +83,11 @@ export function PassesView() {
       <Fault error={first.error ?? more.error} />
       {passes.length > 1 && <Trend passes={passes} />}
       <Panel
-        title={`${count(passes.length)}${cursor ? ' newest' : ''} pass${passes.length === 1 ? '' : 'es'}`}
+        title={
+          first.data
+            ? `${count(passes.length)}${cursor ? ' newest' : ''} pass${passes.length === 1 ? '' : 'es'}`
+            : 'Passes'
+        }
         tools={passes.length > 1 && compare}
       >
         {passes.length > 0 ? (

@@ -7,7 +7,7 @@ import type { Look } from '../charts/look.ts';
 import { Choice } from '../widgets/Choice.tsx';
 import { Fault, Panel } from '../widgets/Panel.tsx';
 import { type Scene, timelineDrawing } from './drawing.ts';
-import { changed, spanS, zoomedRange, zoomTo } from './range.ts';
+import { changed, zoomedRange, zoomTo } from './range.ts';
 import { modeOf, modesOf } from './units.ts';
 
 interface Props extends Omit<Scene, 'mode'> {
@@ -55,7 +55,7 @@ export function Timeline({ follows, isSimulated, error, ...scene }: Props) {
       {follows && (
         <Choice
           label="Time shown"
-          value={isZoomed ? undefined : spanS()}
+          value={isZoomed ? undefined : Math.round((range.to - range.from) / 1000)}
           options={SPANS}
           onChange={(span) => adjust({ span, from: null, to: null })}
         />

@@ -23,6 +23,8 @@ export interface Scene {
 }
 
 const SHORT_NAMES = { drift: 'Drift', fade: 'Fade', dropout: 'Dropout', saturation: 'Saturation', gap: 'Gap' };
+/** Kinds that follow one another closely have rows of their own. */
+const LABEL_ROWS = { drift: 0, saturation: 1, fade: 1, dropout: 2, gap: 0 };
 /** More labels than this would only cover each other. */
 const MAX_LABELS = 12;
 const MAX_SPANS = 200;
@@ -159,17 +161,20 @@ function eventSpans({ events, range, buckets }: Scene, look: Look): AnnotationOp
     .slice(-MAX_SPANS);
   return shown.map(({ kind, start, end }) => {
     const colour = kind === 'dropout' ? look.critical : kind === 'fade' ? look['curve-2'] : look.warning;
+    const [xMin, xMax] = [Math.max(start, range.from), Math.min(end ?? latest, range.to)];
+    const place = ((xMin + xMax) / 2 - range.from) / (range.to - range.from);
     const label = {
       display: shown.length <= MAX_LABELS,
       content: SHORT_NAMES[kind],
-      position: { x: 'center', y: 'start' } as const,
+      position: { x: place > 0.9 ? 'end' : place < 0.1 ? 'start' : 'center', y: 'start' } as const,
+      yAdjust: 1.2 * look.font.size * LABEL_ROWS[kind],
       color: look.text,
       font: { ...look.font, weight: 'bold' as const },
       padding: 3,
     };
     const box = {
-      xMin: Math.max(start, range.from),
-      xMax: Math.min(end ?? latest, range.to),
+      xMin,
+      xMax,
       backgroundColor: faint(colour, 0.16),
       borderColor: faint(colour, 0.6),
     };

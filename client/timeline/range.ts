@@ -8,7 +8,7 @@ export interface Range {
 /** Ten samples at the highest rate there can be. */
 const MIN_WIDTH_MS = 0.01;
 const MAX_WIDTH_MS = 366 * 86_400_000;
-const USUAL_SPAN_S = 1200;
+const USUAL_SPANS_S = [60, 300, 1200];
 
 /** The range that the user has zoomed to, if they have. */
 export function zoomedRange(): Range | null {
@@ -32,5 +32,8 @@ export function changed({ from, to }: Range, factor: number, shift = 0): Range {
   return { from: middle - half, to: middle + half };
 }
 
-/** How much of the past a following chart shows. */
-export const spanS = (): number => Math.min(86_400, Math.max(1, numberSetting('span') ?? USUAL_SPAN_S));
+/** How much of the past a following chart shows. Unless the user has chosen, a young pass fills it. */
+export function spanS(passAgeMs = Number.POSITIVE_INFINITY): number {
+  const usual = USUAL_SPANS_S.find((seconds) => 1000 * seconds >= passAgeMs) ?? USUAL_SPANS_S.at(-1)!;
+  return Math.min(86_400, Math.max(1, numberSetting('span') ?? usual));
+}

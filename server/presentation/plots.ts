@@ -103,7 +103,7 @@ export function predictedCurve(beams: number, tone: number, { powerNw, densityPe
 export function distributionPlot(title: string, unit: string, series: PlotSeries[], sensitivity?: number | null): Plot {
   const scale = decibelScale(unit);
   const marks = sensitivity ? [{ x: scale.of(sensitivity), label: 'Sensitivity' }] : [];
-  return { title, x: { label: `Power, ${scale.unit}` }, y: { label: '% of readings a dB', min: 0 }, series, marks };
+  return { title, x: { label: `Power, ${scale.unit}` }, y: { label: 'Readings, % per dB', min: 0 }, series, marks };
 }
 
 export const histogramPlot = ({ histogram, fit, histogramFit }: Fits, unit: string, sensitivity?: number): Plot =>

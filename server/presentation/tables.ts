@@ -42,7 +42,7 @@ export function overviewTable(summary: Summary): Table {
       `x ${spot.x.toFixed(3)}, y ${spot.y.toFixed(3)}; jitter ${spot.jitterX.toFixed(3)}, ${spot.jitterY.toFixed(3)}`,
     ]);
   }
-  return { title: summary.simulated ? 'Simulated pass' : 'Pass', head: null, rows, notes: [] };
+  return { title: summary.simulated ? 'Overview, simulated' : 'Overview', head: null, rows, notes: [] };
 }
 
 export function fitTable(summary: Summary): Table {

@@ -6,7 +6,7 @@ import { dateTime, isDate, withUnit } from '../presentation/format.ts';
 import * as plots from '../presentation/plots.ts';
 import * as tables from '../presentation/tables.ts';
 import { drawnPower, traceOf } from '../presentation/trace.ts';
-import type { Bucket } from '../telemetry/buckets.ts';
+import type { Bucket, Extreme } from '../telemetry/buckets.ts';
 import { Html, html } from './html.ts';
 import { type Drawing, figureOf } from './svg.ts';
 
@@ -56,16 +56,27 @@ function timeSeries({ buckets, unit, start, end, events, notes, settings, histog
   const scale = plots.decibelScale(unit);
   const x = (t: number) => (isDate(start) ? t : t / 1000);
   const floor = (histogram.edges[0] ?? 0) / 2;
-  const points = traceOf(buckets, (sample) => scale.of(drawnPower(sample, floor))).map((point) => ({
+  const heightOf = (sample: Extreme) => scale.of(drawnPower(sample, floor));
+  const points = traceOf(buckets, heightOf).map((point) => ({
     ...point,
     x: x(point.x),
   }));
+  const clipped = buckets.flatMap(({ min, max, flags }) => [
+    ...(flags.includes('saturated') ? [max] : []),
+    ...(flags.includes('belowFloor') ? [min] : []),
+  ]);
+  const marked = clipped
+    .map((sample) => ({ x: x(sample.t), y: heightOf(sample) }))
+    .filter(({ y }) => Number.isFinite(y));
   const { sensitivityNw } = settings.detector;
   return {
     title: 'Received power',
     x: { label: isDate(start) ? 'UTC' : 'Time, s', time: isDate(start), min: x(start), max: x(end) },
     y: { label: `Power, ${scale.unit}` },
-    series: [{ label: 'Measured', kind: 'line', tone: 'data', points }],
+    series: [
+      { label: 'Measured', kind: 'line', tone: 'data', points },
+      ...(marked.length > 0 ? [{ label: 'Clipped', kind: 'points', tone: 'clipped', points: marked } as const] : []),
+    ],
     marks: notes.map(({ t }, i) => ({ x: x(t), label: `Note ${i + 1}` })),
     spans: events
       .filter(({ kind }) => kind !== 'gap')

@@ -9,6 +9,8 @@ export interface Drawing extends Plot {
 }
 
 const MARGIN = { left: 52, right: 14, top: 16, bottom: 36 };
+/** Keeps a label readable over a dense trace. */
+const HALO = html`stroke="#fff" stroke-width="3" paint-order="stroke"`;
 const CURVES = [
   { colour: '#b3410b', dashes: '' },
   { colour: '#1d7a46', dashes: '6 3' },
@@ -88,8 +90,8 @@ ${ticksOf(drawing.x, x.min, x.max, width / 65).map(({ value: tick, label }) => h
 ${ticksOf(drawing.y, y.min, y.max, height / 30).map(({ value: tick, label }) => html`<path d="M${left} ${y.at(tick)}H${right}" stroke="#e3e3e3"/><text x="${left - 5}" y="${y.at(tick) + 3}" text-anchor="end">${label}</text>`)}
 ${spans.map(({ from, to, label }) => html`<rect x="${x.at(from)}" y="${top}" width="${Math.max(1, x.at(to) - x.at(from))}" height="${bottom - top}" fill="#e8a33d" fill-opacity="0.25"/>${spans.length <= 15 && html`<text x="${x.at(from)}" y="${top - 4}">${label}</text>`}`)}
 ${series.map((one) => seriesOf(one, x, y))}
-${marks.map((mark, i) => html`${guide(`M${x.at(mark.x)} ${top}V${bottom}`)}<text x="${x.at(mark.x) + 3}" y="${top + 10 * (1 + (i % 4))}">${mark.label}</text>`)}
-${levels.map((level) => html`${guide(`M${left} ${y.at(level.y)}H${right}`)}<text x="${left + 4}" y="${y.at(level.y) - 3}">${level.label}</text>`)}
+${marks.map((mark, i) => html`${guide(`M${x.at(mark.x)} ${top}V${bottom}`)}<text x="${x.at(mark.x) + 3}" y="${top + 10 * (1 + (i % 4))}" ${HALO}>${mark.label}</text>`)}
+${levels.map((level) => html`${guide(`M${left} ${y.at(level.y)}H${right}`)}<text x="${left + 4}" y="${y.at(level.y) - 3}" ${HALO}>${level.label}</text>`)}
 <rect x="${left}" y="${top}" width="${right - left}" height="${bottom - top}" fill="none" stroke="#888"/>
 <text x="${(left + right) / 2}" y="${height - 6}" text-anchor="middle">${drawing.x.label}</text>
 <text transform="translate(10 ${(top + bottom) / 2}) rotate(-90)" text-anchor="middle">${drawing.y.label}</text>
