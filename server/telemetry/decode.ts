@@ -39,7 +39,7 @@ export function frameIdOf(frame: unknown): NonNullable<Frame['id']> | null {
 /** Throws an InputError if the frame as a whole is unusable. */
 export function openEnvelope(frame: unknown): Envelope {
   const has = (key: string) => typeof frame === 'object' && frame !== null && key in frame;
-  if (has('samples') === (has('v') || has('q'))) {
+  if (has('samples') === (has('v') || has('q')) || (has('t') && !has('samples') && !has('t0'))) {
     throw new InputError('a frame is an object with a "link", and either "samples" or "t0", "rateHz" and "v"');
   }
   const result = (has('samples') ? rowEnvelope : columnEnvelope).safeParse(frame);

@@ -36,6 +36,10 @@ describe('a frame', () => {
     expect([batch.t.length, rejected]).toEqual([1, [{ index: 0, reason: expect.stringContaining(reason) }]]);
   });
 
+  it('that is a bare sample is told of the two forms', () => {
+    expect(() => decode({ t: START, v: 1.21, gain: 'low' })).toThrow('either "samples" or');
+  });
+
   it('sums quadrants without inventing decimals', () => {
     expect(decode({ samples: [{ t: START, q: [0.1, 0.2, 0.3, 0.0001], gain: 'low' }] }).batch.v[0]).toBe(0.6001);
   });

@@ -127,6 +127,7 @@ it('refusals say what is wrong, with the status that fits', async () => {
   const posting = (body) => ({ method: 'POST', body: JSON.stringify(body) });
   const announcing = (bytes) => ({ method: 'POST', headers: { 'content-length': bytes } });
   expect(await refusal('links/gold/samples?limit=100001')).toBe('400 limit: must be a whole number from 1 to 100000');
+  expect(await refusal('links/gold/samples?from=816580800&to=816580900')).toMatch(/^400 to: looks like seconds/);
   expect(await refusal('links/gold/samples?from=2&to=1')).toBe('400 to: lies before from');
   expect(await refusal('links/gold/notes', posting({ text: 'a', bye: 'b' }))).toBe(
     '400 bye: unknown key; did you mean by?',
@@ -163,10 +164,15 @@ describe.skipIf(!promtool)('/metrics', () => {
       );
     const { status } = (await ok('GET links')).links[0];
     expect(valueAt('link_median_power_watts{link="gold"') * 1e9).toBeCloseTo(status.fit.median, 9);
-    expect(valueAt('link_margin_decibels{link="gold"')).toBe(status.marginDb);
+    expect(valueAt('link_log_variance{link="gold"')).toBe(status.fit.logVariance);
     expect(valueAt('alarms{link="gold",kind="dropout",severity="critical"')).toBe(1);
     expect(valueAt('samples_total{link="gold",outcome="stored"')).toBe(1980);
     expect(valueAt('samples_total{link="gold",outcome="rejected"')).toBe(1);
+
+    expect(input).not.toContain('beaconwatch_link_margin_decibels{');
+    await ok('POST ingest', { link: 'gold', samples: [{ t: status.t + 1000, v: 1.8, gain: 'low' }] });
+    const { marginDb } = (await ok('GET links')).links[0].status;
+    expect(await ok('GET /metrics')).toContain(`link_margin_decibels{link="gold",simulated="false"} ${marginDb}\n`);
   });
 });
 

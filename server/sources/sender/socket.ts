@@ -41,6 +41,9 @@ const isFinal = (status: number): boolean => status < 500 && status !== 408 && s
 const advice = (status: number): string =>
   status === 401 || status === 403 ? 'check the token and the host name' : 'check the address';
 
+const reasonOf = ({ code, message }: NodeJS.ErrnoException): string =>
+  code === 'EPROTO' ? 'it does not answer in TLS; should the address begin with http://?' : message || String(code);
+
 /** Pings an open socket, and calls `onSilence` when nothing comes back. A half-open socket gives no other sign. */
 function watchForSilence(socket: WebSocket, silenceMs: number, onSilence: () => void): void {
   let unanswered = 0;
@@ -86,7 +89,7 @@ export function socketDelivery({ url, token, logger, silenceMs = 10_000 }: Socke
       if (isFinal(statusCode)) refuseAll(`${server} answered HTTP ${statusCode}: ${advice(statusCode)}`);
       drop(isFinal(statusCode) ? `${reason}: ${advice(statusCode)}` : reason);
     });
-    opened.on('error', (error: NodeJS.ErrnoException) => drop(error.message || String(error.code)));
+    opened.on('error', (error: NodeJS.ErrnoException) => drop(reasonOf(error)));
     opened.on('close', () => reconnectSoon(fault ?? 'it closed the connection'));
     return opened;
   }

@@ -1,6 +1,6 @@
 import { map, type OperatorFunction, pipe, scan, throttleTime } from 'rxjs';
 import { MAX_LINE_BYTES } from './lines.ts';
-import { isNoise } from './parse.ts';
+import { isNoise, parseLine } from './parse.ts';
 import type { SerialSettings } from './settings.ts';
 
 const REPORT_EVERY_MS = 10_000;
@@ -12,6 +12,7 @@ const excerpt = (line: string): string =>
 function hint(line: string, { baud, columns }: SerialSettings): string {
   if (isNoise(line)) return `That is not text: is the baud rate really ${baud}?`;
   if (line.length > MAX_LINE_BYTES) return `A line must end within ${MAX_LINE_BYTES} bytes.`;
+  if (parseLine(line, columns)) return 'It may be torn, since it came as the port opened or closed, or amid noise.';
   return `Expected a whole line of ${columns ? `"${columns}"` : '"time,volts,gain", "volts,gain", "volts"'} or JSON.`;
 }
 

@@ -14,6 +14,9 @@ export const time = z
   .transform((t) => Math.max(0, Math.min(FOR_EVER, t)))
   .describe('Unix milliseconds or ISO 8601');
 
+/** A span that ends between 1973 and 5138 in seconds would only give an empty answer. */
+const endTime = time.refine((t) => t < 1e8 || t >= 1e11, 'looks like seconds; times are Unix milliseconds');
+
 export const countUpTo = (most: number, usual: number) => {
   const error = `must be a whole number from 1 to ${most}`;
   return z.coerce.number(error).int(error).min(1, error).max(most, error).default(usual);
@@ -22,7 +25,7 @@ export const countUpTo = (most: number, usual: number) => {
 /** A query with a span of time. Both ends belong to it, and either may be left out. */
 export const spanQuery = <Shape extends z.ZodRawShape>(rest: Shape) =>
   z
-    .object({ from: time.default(0), to: time.default(FOR_EVER), ...rest })
+    .object({ from: time.default(0), to: endTime.default(FOR_EVER), ...rest })
     .refine((span) => (span as { from: number }).from <= (span as { to: number }).to, {
       path: ['to'],
       error: 'lies before from',
