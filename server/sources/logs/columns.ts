@@ -72,7 +72,7 @@ function applyLayout(columns: Column[], { valueUnits, channelNames }: Layout): v
 function refuseSplitNumbers({ titles }: Header, rows: Row[]): void {
   const isSplit = ({ cells }: Row) =>
     filledWidth(cells) > titles.length &&
-    cells.some((cell, i) => /^[+-]?\d+$/.test(cell) && /^\d+(?:e.*)?$/i.test(cells[i + 1] ?? ''));
+    cells.some((cell, i) => /^[+-]?\d+$|:\d\d:\d\d$/.test(cell) && /^\d+(?:e.*)?$/i.test(cells[i + 1] ?? ''));
   if (titles.length > 0 && most(rows, isSplit)) {
     throw new InputError(
       `line ${rows.find(isSplit)!.line} has more cells than there are titles, as if commas were both separator and ` +

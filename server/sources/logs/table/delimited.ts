@@ -100,6 +100,8 @@ function dataShare(text: string, separator: Separator): number {
   const cells = rowAt([text], 0, separator).cells.slice(0, MAX_COLUMNS);
   if (separator !== 'none' && cells.length < 2) return 0;
   const kinds = cells.map(kindOf);
+  // Spaces can cut numbers out of a time that is not understood, as in `21. Mrz 2024 22:00,1.5`.
+  if (separator === 'space' && cells.some((cell, i) => kinds[i] === 'text' && /[,;|][+-]?\d/.test(cell))) return 0;
   if (!kinds.includes('number') && !kinds.includes('marker')) return 0;
   return cells.filter((_, i) => kinds[i] !== 'text').join('').length / cells.join('').length;
 }

@@ -24,14 +24,25 @@ const DATE = [
   String.raw`\d\d?[- ]${MONTH}[- ](?:\d{4}|\d\d)`,
   String.raw`${MONTH} \d\d?,? \d{4}`,
 ].join('|');
-const CLOCK = String.raw`(\d{1,4}):([0-5]\d)(?::(\d\d(?:[.,]\d+|:\d{3})?))?(?: ?([ap])\.?m\.?)?`;
+const CLOCK = String.raw`(\d{1,4}):([0-5]\d)(?::(\d\d(?:[.,]\d+|:\d{3})?))?(?:\s?([ap])(?:\.\s?)?m\.?)?`;
 const ZONE = String.raw`z|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|utc|gmt|[a-z]{2,3}t`;
 const WEEKDAY = '(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?';
 const STAMP = new RegExp(
   `^\\[?${WEEKDAY}(?:(${DATE})(?:$|,? {1,2}| ?T ?| at |[_:-]))?(?:${CLOCK} ?(${ZONE})?)?\\]?$`,
   'i',
 );
-const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)[T_ -]?(\d\d)(\d\d)(\d\d(?:\.\d+)?(?:Z|[+-][\d:]+)?)$/i;
+/** Rarer forms, each with how to write it in a form that `STAMP` takes. */
+const RESPELLINGS: [RegExp, string][] = [
+  [/^((?:19|20)\d\d)(\d\d)(\d\d)[T_ -]?(\d\d):?(\d\d):?(\d\d(?:\.\d+)?(?:Z|[+-][\d:]+)?)$/i, '$1-$2-$3T$4:$5:$6'],
+  [/^((?:19|20)\d\d)(\d\d)(\d\d)[T_ -]?(\d\d)(\d\d)(\d\d)(\d{3})$/, '$1-$2-$3T$4:$5:$6.$7'],
+  [/^(\d+[-/.]\d+[-/.]\d+)[T_ ](\d\d?)[-.](\d\d)[-.](\d\d(?:[.,]\d+)?Z?)$/, '$1 $2:$3:$4'],
+  [/^[a-z]{3} ([a-z]{3}) +(\d\d?) ([\d:.]+(?: [a-z]+)?) (\d{4})$/i, '$2 $1 $4 $3'],
+  [/^(\d\d?)\/([a-z]{3})\/(\d{4})/i, '$1 $2 $3'],
+  [/^(\d{4}) (\d{3}) (?=\d\d:)/, '$1-$2 '],
+  [/([+-]\d{4}) [a-z]{3,4}$/i, '$1'],
+  [/^0 days (?=\d\d:)/, ''],
+  [/:(\d)(?!\d)/g, ':0$1'],
+];
 const MINUTES_AND_SECONDS = /^([0-5]?\d):([0-5]\d[.,]\d+)$/;
 
 const millisecondsIn = (seconds: string) => Number(seconds.replace(/[,:]/, '.')) * 1000;
@@ -43,9 +54,11 @@ function zoneOf(text: string | undefined): Stamp['zone'] {
   return sign ? (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) : text;
 }
 
-/** Forms that the main pattern leaves out: `19951117T040000`, and the `59:58.5` to which Excel shortens a time. */
+/** Forms that the main pattern leaves out, such as the `59:58.5` to which Excel shortens a time. */
 function splitRareStamp(text: string): Stamp | undefined {
-  const stamp = COMPACT.test(text) ? splitStamp(text.replace(COMPACT, '$1-$2-$3T$4:$5:$6')) : undefined;
+  const usual = RESPELLINGS.reduce((written, [form, spelling]) => written.replace(form, spelling), text);
+  // `1:2` is a ratio.
+  const stamp = usual !== text && text.length > 5 && STAMP.test(usual) ? splitStamp(usual) : undefined;
   if (stamp) return { ...stamp, secondsAt: undefined };
   const [, minutes, seconds] = MINUTES_AND_SECONDS.exec(text) ?? [];
   if (!seconds) return undefined;
