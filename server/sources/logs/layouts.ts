@@ -12,6 +12,7 @@ export interface Layout {
   originS?: number;
   timeUnit?: string;
   dateOrder?: DateOrder;
+  timezone?: string;
   /** One for each channel, or one for all. */
   valueUnits: string[];
   channelNames: string[];
@@ -98,6 +99,7 @@ function commonSettings(header: Header, top: string): Omit<Layout, 'name'> {
     intervalS: secondsIn(setting(top, 'Sampl(?:e|ing) (?:Interval|Period)|Delta_X|XInc|tInc')[0]),
     originS: secondsIn(setting(top, 'X0|XOrg|t0')[0]),
     timeUnit: timeUnit && (knownUnit(timeUnit) ?? timeUnit),
+    timezone: setting(top, 'Time[ _]?zone')[0],
     valueUnits: (inColumns ?? listed).map((cell) => unitIn(cell) ?? ''),
     channelNames: [],
   };

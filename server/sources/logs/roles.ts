@@ -4,7 +4,7 @@ import type { Column, Survey } from './columns.ts';
 import { AmbiguityError, type OptionName, quote, type ReadOptions } from './options.ts';
 import { most } from './table/row.ts';
 import { FIRST_UNIX_S, isSpanUnit } from './time/numeric.ts';
-import { calendarColumns, holdsOnly, partsWith } from './time/parts.ts';
+import { hasDatePart, holdsOnly, partsWith, scatteredTime } from './time/parts.ts';
 import * as titles from './titles.ts';
 import { isSignalUnit, knownUnit } from './units.ts';
 
@@ -67,10 +67,11 @@ const isCounter = (column: Column) =>
 const isNamedTime = (column: Column) =>
   column.kind === 'number' && !isCounter(column) && !isSignalUnit(column.unit) && titles.isTimeName(column.name);
 
-/** Best is a date with its time, then a time alone, and last a date alone, which tells no two rows apart. */
+/** Best is a date with its time, then a time alone, and last what tells no two rows apart: a date, or a run's start. */
 function rankAsTime(column: Column, columns: Column[]): number {
-  if (partsWith(column, columns).length > 1) return 0;
-  if (holdsOnly(column, 'date')) return 2;
+  const parts = partsWith(column, columns);
+  if (parts.length > 1 && hasDatePart(parts)) return 0;
+  if (holdsOnly(column, 'date') || (column.cells.length > 1 && new Set(column.cells).size === 1)) return 2;
   const isDated = column.kind === 'time' ? !holdsOnly(column, 'clock') : numbersIn(column)[0]! >= FIRST_UNIX_S;
   return isDated ? 0 : 1;
 }
@@ -80,10 +81,12 @@ function timeCandidates({ columns, layout }: Survey, { rateHz, timeColumn }: Rea
   const stamps = columns.filter(({ kind }) => kind === 'time');
   const numeric = columns.filter(({ kind }) => kind === 'number');
   const spans = numeric.filter((column) => isSpanUnit(column.unit) && rises(column));
-  const all = [...calendarColumns(columns), ...stamps, ...numeric.filter(isNamedTime), ...spans];
-  const known = all.toSorted((a, b) => rankAsTime(a, columns) - rankAsTime(b, columns));
+  const all = [...stamps, ...numeric.filter(isNamedTime), ...scatteredTime(columns), ...spans];
+  const isUtc = ({ title }: Column) => /(?<![a-z])utc(?![a-z+-])/i.test(title);
+  const ranks = new Map([...new Set(all)].map((c) => [c, rankAsTime(c, columns) - (isUtc(c) ? 0.5 : 0)]));
+  const known = [...ranks.keys()].sort((a, b) => ranks.get(a)! - ranks.get(b)!);
   const [first] = numeric;
-  if (known.length > 0 || timeColumn !== undefined) return [...new Set(known)];
+  if (known.length > 0 || timeColumn !== undefined) return known;
   if (!first || numeric.length < 2 || isCounter(first) || !rises(first)) return [];
   const isUnixTime = numbersIn(first).every((value) => value >= FIRST_UNIX_S) && !titles.isSignalName(first.name);
   const isUntitled = first.title === '' && numeric.every(({ title }) => title === '');

@@ -1,4 +1,4 @@
-import { Info } from 'luxon';
+import { FixedOffsetZone, Info } from 'luxon';
 import { InputError, UsageError } from '../../../telemetry/errors.ts';
 import { MAX_RATE_HZ } from '../../../telemetry/frames.ts';
 import { decimalMarkOf, parseNumber, splitQuantity } from '../cells.ts';
@@ -7,9 +7,10 @@ import type { LogFormat } from '../format.ts';
 import type { Layout } from '../layouts.ts';
 import { AmbiguityError, type DateOrder, type DecimalMark, quote, type ReadOptions } from '../options.ts';
 import { most, quantile, type Row } from '../table/row.ts';
+import { minutesAndSeconds } from './minutes.ts';
 import { FIRST_UNIX_MS, guessTimeUnit, isSpanUnit, SCALES } from './numeric.ts';
 import { timeTextOf } from './parts.ts';
-import { splitStamp } from './stamps.ts';
+import { type Stamp, splitStamp } from './stamps.ts';
 import { dateTimeParser, findDateOrder, type TimeParser, timeOfDayParser, wallClock } from './written.ts';
 
 /** How the rows of one file get their times. */
@@ -109,12 +110,17 @@ function numericClock({ columns, layout, usualMark }: Evidence, options: ReadOpt
 }
 
 /** Times of day count from the first row, unless `--start` gives a bare date to put them on. */
-function timeOfDayClock({ columns }: Evidence, options: ReadOptions): Clock {
+function timeOfDayClock({ columns }: Evidence, stamps: Stamp[], options: ReadOptions): Clock {
+  const offset = stamps[0]?.zone;
+  const stated = typeof offset === 'number' ? FixedOffsetZone.instance(offset).name : undefined;
+  const timezone = stated ?? columns.map(zoneIn).find(Boolean) ?? options.timezone;
+  const { respell, warnings } = minutesAndSeconds(columns, options);
   const day = typeof options.start === 'string' && /^\d{4}-\d\d-\d\d$/.test(options.start) ? options.start : undefined;
   const parser = (): TimeParser => {
-    const parse = timeOfDayParser();
+    const ofDay = timeOfDayParser();
+    const parse: TimeParser = respell ? (cell) => ofDay(respell(cell)) : ofDay;
     if (day) {
-      const [midnightMs, fromWall] = [startMs({ start: day }), wallClock(options.timezone)];
+      const [midnightMs, fromWall] = [startMs({ start: day }), wallClock(timezone)];
       return (cell) => fromWall(midnightMs + parse(cell));
     }
     let firstMs = Number.NaN;
@@ -125,14 +131,14 @@ function timeOfDayClock({ columns }: Evidence, options: ReadOptions): Clock {
     };
   };
   const words = day
-    ? `times of day from ${day}, in ${options.timezone ?? 'UTC'}`
-    : 'times of day, counted from the first';
+    ? `times of day from ${day}, in ${timezone ?? 'UTC'}`
+    : `${respell ? 'minutes and seconds' : 'times of day'}, counted from the first`;
   return {
     columns,
     base: day ? 'absolute' : 'elapsed',
     usesStart: day !== undefined,
     words,
-    warnings: [],
+    warnings,
     reader: readerOf(columns, parser),
   };
 }
@@ -142,25 +148,35 @@ function orderIn({ title, unit }: Column): DateOrder | undefined {
   return /\bmm?[-/.]dd?[-/.]yy/i.test(`${title} ${unit}`) ? 'mdy' : undefined;
 }
 
-/** The zone in a title such as `Time (UTC+2)`. */
-function zoneIn({ name, unit }: Column): string | undefined {
+/** The zone in a title such as `Time (UTC+2)` or `Date Time, GMT-05:00`. */
+function zoneIn({ name, title, unit }: Column): string | undefined {
+  const offset = /(?:utc|gmt) ?([+-]\d\d?)(?::?(\d\d))?(?!\d)/i.exec(`${title} ${unit}`);
+  if (offset) return `UTC${offset[1]}${offset[2] ? `:${offset[2]}` : ''}`;
   if (unit && /^(?:utc|gmt|[a-z]{4,}\/)/i.test(unit) && Info.normalizeZone(unit).isValid) return unit;
-  return /(?<![a-z])utc$/i.test(name) ? 'UTC' : undefined;
+  return /(?<![a-z])utc(?![a-z])/i.test(name) ? 'UTC' : undefined;
+}
+
+/** The zone that a header gives, unless `--timezone` overrules it. */
+function headerZone({ timezone: stated }: Layout, { timezone }: ReadOptions): string | undefined {
+  if (timezone !== undefined || stated === undefined) return timezone;
+  const name = stated.replace(/^(?:gmt)?(?=[+-])/i, 'UTC');
+  if (/^(?:utc|gmt)|\//i.test(name) && Info.normalizeZone(name).isValid) return name;
+  throw new AmbiguityError(`${quote(stated)} names no single time zone`, 'timezone');
 }
 
 function writtenClock(evidence: Evidence, options: ReadOptions): Clock {
   const { columns, rows, layout } = evidence;
   const text = timeTextOf(columns);
   const stamps = rows.flatMap(({ cells }) => splitStamp(text(cells)) ?? []);
-  if (!most(stamps, ({ date }) => date)) return timeOfDayClock(evidence, options);
-  const timezone = zoneIn(columns.at(-1)!) ?? options.timezone;
+  if (!most(stamps, ({ date }) => date)) return timeOfDayClock(evidence, stamps, options);
+  const zoned = most(stamps, ({ zone }) => typeof zone === 'number');
+  const timezone = columns.map(zoneIn).find(Boolean) ?? (zoned ? options.timezone : headerZone(layout, options));
   const letters = [...stamps.map(({ zone }) => zone), columns.at(-1)!.unit].find(
     (zone) => typeof zone === 'string' && /^(?:(?!gmt)[a-z]{2,3}t|local)$/i.test(zone),
   );
   if (letters && !timezone) throw new AmbiguityError(`${quote(`${letters}`)} names no single time zone`, 'timezone');
   const dates = stamps.flatMap(({ date }) => date ?? []);
   const order = options.dateOrder ?? findDateOrder(dates, orderIn(columns[0]!) ?? layout.dateOrder);
-  const zoned = most(stamps, ({ zone }) => typeof zone === 'number');
   return {
     columns,
     base: 'absolute',

@@ -28,7 +28,7 @@ export const FIRST_UNIX_MS = FIRST_UNIX_S * 1000;
 /** As Unix seconds this is 2062; as LabVIEW's seconds, 1995. */
 const FIRST_LABVIEW_S = 2.9e9;
 /** As a spreadsheet serial this is 2034; as a modified Julian date, 1993. */
-const FIRST_MJD = 49_000;
+export const FIRST_MJD = 49_000;
 
 export const isSpanUnit = (unit: string | null | undefined): unit is TimeUnit =>
   TIME_UNITS.some((name) => name === unit && SCALES[name].unixEpoch === undefined);
