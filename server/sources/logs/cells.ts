@@ -52,7 +52,7 @@ export function parseNumber(cell: string, mark: DecimalMark): number {
 
 /** The two parts of a cell such as `1.5 mW`. */
 export function splitQuantity(cell: string): { digits: string; unit: string } | undefined {
-  const [, digits, suffix] = /^(.{0,40}\d) ?(\p{L}{1,12})$/u.exec(cell) ?? [];
+  const [, digits, suffix] = /^(.{0,40}\d) ?(\p{L}{1,12}|V DC)$/u.exec(cell) ?? [];
   const unit = suffix && knownUnit(suffix);
   return digits && unit ? { digits, unit } : undefined;
 }
@@ -67,7 +67,8 @@ export function kindOf(cell = ''): CellKind {
   if (cell === '') return 'empty';
   if (cell.length > 60) return 'text';
   if (reads(cell, 'point') || reads(digitsOf(cell), 'point') || reads(digitsOf(cell), 'comma')) return 'number';
-  if (OVER.test(cell) || MISSING.test(cell)) return 'marker';
+  // Nanoamperes are not `NA`.
+  if (OVER.test(cell) || (MISSING.test(cell) && cell !== 'nA')) return 'marker';
   return splitStamp(cell) ? 'time' : 'text';
 }
 

@@ -17,6 +17,8 @@ export interface Header {
 
 /** How far above the data the titles may stand, in rows that could be titles. */
 const TITLE_REACH = 4;
+/** Starts like a number, and is no title such as `101 (VDC)` or `1064 nm`. */
+const TORN_NUMBER = /^(?!\d+[ _]?(?:[(<[]|nm))[\d:.+-]{2}/;
 const COMMENT_MARK = /^(?:[#%;!]+|\/\/)\s*(?=.)/;
 
 const isData = (kind: CellKind | undefined) => kind === 'number' || kind === 'time';
@@ -48,7 +50,7 @@ function fits(kinds: CellKind[], shape: CellKind[], gaps: 'allowed' | 'refused')
 
 function couldBeTitles({ cells }: Row, columns: number[]): boolean {
   const own = columns.map((i) => cells[i] ?? '');
-  const isWord = (cell: string) => kindOf(cell) === 'text' && /[\p{L}#]/u.test(cell) && !/^[\d:.+-]{2}/.test(cell);
+  const isWord = (cell: string) => kindOf(cell) === 'text' && /[\p{L}#]/u.test(cell) && !TORN_NUMBER.test(cell);
   // Oscilloscopes title their channels with bare numbers.
   const isTitle = (cell: string, i: number) => isWord(cell) || (i > 0 && /^\d{1,3}$/.test(cell) && isWord(own[0]!));
   if (!own.every((cell, i) => cell === '' || isTitle(cell, i))) return false;
@@ -81,8 +83,17 @@ function uncomment(row: Row, spaced: boolean): Row {
   return { ...row, cells };
 }
 
+/** Titles of several words, each closed by a comma or by its unit: `Elapsed time (ms)  Optical power (mW)`. */
+function phrasesIn(words: string[]): string[] {
+  const line = words.join(' ');
+  return line.split(line.includes(',') ? / ?, ?/ : /(?<=[)\]]) /);
+}
+
 /** Where spaces part the cells, words are titles only if there is one for each column. A date and time may share one. */
 function alignSpaced(words: string[], kinds: CellKind[]): string[] | undefined {
+  const phrases = phrasesIn(words);
+  if (phrases.length === kinds.length && phrases.length > 1 && phrases.some(isTimeName) && !words.join().includes(':'))
+    return phrases;
   if (words.some((word) => /[,:]$/.test(word))) return undefined;
   if (words.length === kinds.length) return words;
   return words.length === kinds.length - 1 && kinds[0] === 'time' && kinds[1] === 'time' ? ['', ...words] : undefined;

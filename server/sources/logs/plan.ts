@@ -1,3 +1,4 @@
+import { InputError } from '../../telemetry/errors.ts';
 import { decimalMarkOf, evidentMark, kindOf } from './cells.ts';
 import type { Survey } from './columns.ts';
 import type { LogFormat } from './format.ts';
@@ -35,6 +36,12 @@ function usualMarkOf({ container }: Table, { columns }: Survey): DecimalMark | u
 
 function chooseUnit(roles: Roles, { layout }: Survey, given?: string): { unit: string | null; warnings: string[] } {
   const wanted = given === undefined ? undefined : spellUnit(given);
+  const ofQuadrants = new Set(roles.quadrants?.flatMap(({ unit }) => unit ?? []));
+  if (ofQuadrants.size > 1 && !roles.value && !wanted) {
+    throw new InputError(
+      `the quadrants are in ${[...ofQuadrants].join(' and ')}, and cannot be summed; convert them to one unit`,
+    );
+  }
   const ofRows = firstRowUnit(roles);
   const written = layout.own?.hasUnit === false ? null : ((roles.value ?? roles.quadrants?.[0])?.unit ?? null);
   const unit = ofRows ?? wanted ?? written;
@@ -74,7 +81,10 @@ export function makePlan(table: Table, survey: Survey, options: ReadOptions): Pl
   const roles = assignRoles(survey, options);
   const usualMark = usualMarkOf(table, survey);
   const signalCells = (roles.value ? [roles.value] : roles.quadrants!).flatMap(({ cells }) => cells);
-  const decimal = options.decimal ?? decimalMarkOf(signalCells, usualMark);
+  // Counts are whole, so among semicolons `12.000` is likelier to be twelve thousand.
+  const mayBeGrouped =
+    roles.value?.unit === 'counts' && container.kind === 'text' && container.separator === 'semicolon';
+  const decimal = options.decimal ?? decimalMarkOf(signalCells, usualMark ?? (mayBeGrouped ? 'comma' : undefined));
   const clock = chooseClock({ columns: roles.time, rows: survey.data, layout: survey.layout, usualMark }, options);
   const { unit, warnings } = chooseUnit(roles, survey, options.unit);
   const columns = listedColumns(table, survey);

@@ -2,18 +2,33 @@ import type { LogColumn } from './format.ts';
 import { knownUnit, spellUnit } from './units.ts';
 
 const BRACKETED = /^(.*?)\s*[([]([^()[\]]*)[)\]]$/;
-const SUFFIXED = /^(.*?\S)(?: in |\s?[_ /,]\s?|(?<=[a-z])(?=[A-Z])|(?<=^CH\d))(\p{L}+)$/u;
+const SUFFIXED = /^(.*?\S)(?: in |\s?[_ /,]\s?|-(?=\p{L}{2})|(?<=[a-z])(?=[A-Z])|(?<=^CH\d))(\p{L}+)$/u;
+
+/** `V/W`, `mW/cm2`: neither half is the unit. */
+const RATIO = /(?<!\p{L})([mµμunp]?[WV]\/\p{L}[\p{L}\d^²]*)$/u;
+/** Symbols that are no word, and so are a unit wherever they stand in a title. */
+const SIGNAL_SYMBOL = /(?<![\p{L}\d/])(?:[mµμunp][WV]|dBm|(?<=[([])[WV](?=[)\]]))(?![\p{L}\d/])/u;
+const TIME_SYMBOL = /(?<![\p{L}\d/])(?:[mµμun]s|(?:milli|micro)s(?:econds)?)(?![\p{L}\d/])/u;
+
+function unitWithin(title: string): string | undefined {
+  const symbol = SIGNAL_SYMBOL.exec(title) ?? (isTimeName(title) ? TIME_SYMBOL.exec(title) : null);
+  return symbol ? knownUnit(symbol[0]) : undefined;
+}
 
 /** Splits `Power (mW)`, `time_s` or `powerNw` into a name and a unit. */
 export function parseTitle(title: string): LogColumn {
   const [, before, inside] = BRACKETED.exec(title.replace(/[（）［］]/g, (bracket) => bracket.normalize('NFKC'))) ?? [];
-  if (inside && (knownUnit(inside) || !inside.trim().includes(' ')))
-    return { name: before || title, unit: unitIn(inside) };
+  if (inside && (knownUnit(inside) || !inside.trim().includes(' '))) {
+    const inner = knownUnit(inside) ? undefined : unitWithin(before ?? '');
+    return inner ? { name: title, unit: inner } : { name: before || title, unit: unitIn(inside) };
+  }
+  const ratio = RATIO.exec(title)?.[1];
+  if (ratio && ratio !== title) return { name: title, unit: ratio };
   const [, stem, suffix] = SUFFIXED.exec(title) ?? [];
-  const unit = knownUnit(title) ?? knownUnit(suffix ?? '');
+  const unit = knownUnit(title.replace(/\(\)$/, '')) ?? knownUnit(suffix ?? '');
   // The ending of `signal_min` names a statistic.
   const isStatistic = (unit === 'min' || unit === 'h') && !knownUnit(title) && !isTimeName(stem ?? '');
-  return { name: title, unit: isStatistic ? null : (unit ?? null) };
+  return { name: title, unit: (isStatistic ? undefined : unit) ?? unitWithin(title) ?? null };
 }
 
 /** The unit in a cell of a units row. */
@@ -66,10 +81,10 @@ export const isUnitName = named(/^units?$/);
 
 /** Upper right, upper left, lower left, lower right. */
 const QUADRANT_NAMES = [
-  /^(?:q|quad|quadrant) ?[1a]$|^(?:ur|upper right|top right)$/,
-  /^(?:q|quad|quadrant) ?[2b]$|^(?:ul|upper left|top left)$/,
-  /^(?:q|quad|quadrant) ?[3c]$|^(?:ll|lower left|bottom left)$/,
-  /^(?:q|quad|quadrant) ?[4d]$|^(?:lr|lower right|bottom right)$/,
+  /^(?:q|quad|quadrant) ?[1a]$|^(?:ur|tr|upper right|top right)$/,
+  /^(?:q|quad|quadrant) ?[2b]$|^(?:ul|tl|upper left|top left)$/,
+  /^(?:q|quad|quadrant) ?[3c]$|^(?:ll|bl|lower left|bottom left)$/,
+  /^(?:q|quad|quadrant) ?[4d]$|^(?:lr|br|lower right|bottom right)$/,
 ];
 
 export function findQuadrants(columns: LogColumn[]): number[] | null {

@@ -5,12 +5,13 @@ const VOLTAGES = new Map(Object.entries({ kV: 3, V: 0, mV: -3, µV: -6, nV: -9 }
 const POWERS = new Map(Object.entries({ kW: 12, W: 9, mW: 6, µW: 3, nW: 0, pW: -3, fW: -6 }));
 
 const SPELLINGS: Record<string, string> = {
-  V: 'volt volts vdc',
+  V: 'volt volts vdc voltdc voltsdc',
   mV: 'millivolt millivolts',
   µV: 'uv μv microvolt microvolts',
   W: 'watt watts',
   mW: 'milliwatt milliwatts',
-  µW: 'uw μw microwatt microwatts',
+  // The third is UTF-8 that a spreadsheet opened as Windows-1252 and saved again.
+  µW: 'uw μw âμw microwatt microwatts',
   nW: 'nanowatt nanowatts',
   pW: 'picowatt picowatts',
   dBm: 'dbmw',

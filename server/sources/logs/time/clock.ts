@@ -84,6 +84,11 @@ function numericClock({ columns, layout, usualMark }: Evidence, options: ReadOpt
   const isLabview = stated === 's' && middle > 2.9e9;
   const given = options.timeUnit ?? (isSpanUnit(stated) && !isLabview ? stated : undefined);
   const { unit, sure } = given ? { unit: given, sure: true } : guessTimeUnit(`${name} ${stated ?? ''}`.trim(), values);
+  if (!sure && unit === 's' && /^(?:d|days?|[pf]s)$/i.test(stated ?? '')) {
+    throw new InputError(
+      `the times in ${quote(name)} count ${quote(stated!)}; convert them to seconds, or give --rate`,
+    );
+  }
   const { words, unitMs, unixEpoch } = SCALES[unit];
   const isUnix = unixEpoch === undefined && middle * unitMs >= FIRST_UNIX_MS;
   const base = isUnix || unixEpoch !== undefined ? 'absolute' : 'elapsed';

@@ -1,0 +1,40 @@
+import { expect, test } from 'vitest';
+import { read } from './reading.ts';
+
+test.each([
+  ['power-mw', 'mW'],
+  ['Power..mW.', 'mW'],
+  ['Power (mW) avg', 'mW'],
+  ['Power (W) (avg)', 'W'],
+  ['mW_rx', 'mW'],
+  ['Power (ÂµW)', 'µW'],
+  ['101 (VDC)', 'V'],
+  ['1064 nm (mW)', 'mW'],
+  ['Signal V/W', 'V/W'],
+  ['irradiance_mW/cm2', 'mW/cm2'],
+  ['UV diode', null],
+  ['Pol-V', null],
+])('the title %s gives the unit %s', async (title, unit) => {
+  expect((await read([`time_s,${title}`, '0,1.5', '1,2.5'])).format.unit).toBe(unit);
+});
+
+test.each(['time-ms', 'Time..ms.', 'ms_elapsed', 'Time (ms since start)', 'millis()'])('%s is in ms', async (title) => {
+  expect(await read([`${title},volts`, '0,1.5', '20,2.5'])).toMatchObject({ t: [0, 20], warnings: [] });
+});
+
+test.each(['Elapsed time (ms)   Optical power (mW)', '# time_ms, power_mW'])(
+  '%s titles spaced cells',
+  async (titles) => {
+    expect(await read([titles, '0 1.5', '20 2.5'])).toMatchObject({ t: [0, 20], format: { unit: 'mW' } });
+  },
+);
+
+test('a unit that would be misread stops the reading', async () => {
+  await expect(read(['Time (days),volts', '0.1,1', '0.2,2'])).rejects.toThrow('count "days"');
+  await expect(read(['t,q1_V,q2_mV,q3_V,q4_V', '0,1,1,1,1', '1,1,1,1,1'])).rejects.toThrow('V and mV');
+  await expect(read(['time_s;counts', '0;12.000', '1;13.500'])).rejects.toThrow('--decimal');
+});
+
+test('quadrants may be named by their corners', async () => {
+  expect((await read(['t,TL,TR,BL,BR', '0,2,1,3,4', '1,2,1,3,5'])).format.quadrantColumns).toEqual([2, 1, 3, 4]);
+});
