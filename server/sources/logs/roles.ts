@@ -1,5 +1,5 @@
 import { InputError } from '../../telemetry/errors.ts';
-import { evidentMark, parseNumber } from './cells.ts';
+import { evidentMark, isMissing, parseNumber, splitQuantity } from './cells.ts';
 import type { Column, Survey } from './columns.ts';
 import { AmbiguityError, type OptionName, quote, type ReadOptions } from './options.ts';
 import { most } from './table/row.ts';
@@ -50,7 +50,9 @@ function findColumn(columns: Column[], wanted: string, option: OptionName): Colu
 
 function numbersIn({ cells }: Column): number[] {
   const mark = evidentMark(cells) ?? 'point';
-  return cells.map((cell) => parseNumber(cell, mark)).filter((value) => !Number.isNaN(value));
+  return cells
+    .map((cell) => parseNumber(splitQuantity(cell)?.digits ?? cell, mark))
+    .filter((value) => !Number.isNaN(value));
 }
 
 function rises(column: Column): boolean {
@@ -145,8 +147,9 @@ export function assignRoles(survey: Survey, options: ReadOptions): Roles {
   );
   const isRowNumber = (column: Column) =>
     column.index === 0 && column.title === '' && columns[1]?.title && rises(column);
+  const isDashes = ({ title, cells }: Column) => title === '' && cells.every(isMissing);
   const numeric = free.filter((c) => c.kind === 'number' && ![gain, source, ...(quadrants ?? [])].includes(c));
-  const signals = numeric.filter((column) => !isCounter(column) && !isRowNumber(column));
+  const signals = numeric.filter((column) => !isCounter(column) && !isRowNumber(column) && !isDashes(column));
   const value = named ?? chooseValue(signals.length > 0 ? signals : numeric, columns, { gain, quadrants });
   const time = chosenTime[0] ?? timeFor(value, times);
   return {

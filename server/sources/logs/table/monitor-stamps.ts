@@ -3,8 +3,8 @@ import { DELIMITERS } from './delimited.ts';
 import type { Lines } from './lines.ts';
 import { most } from './row.ts';
 
-/** What the Arduino serial monitor puts before each line that it receives. */
-const STAMP = /^(\d\d:\d\d:\d\d\.\d{3}) -> ?/;
+/** What the monitors of Arduino and PlatformIO, and Tera Term or minicom, put before each line that they receive. */
+export const STAMP = /^(?:(\d\d:\d\d:\d\d\.\d{3}) -?> ?|\[((?:\d{4}-\d\d-\d\d )?\d\d:\d\d:\d\d(?:\.\d+)?)\] (?![,;|]))/;
 
 /** The lines as the device sent them, or undefined if the monitor did not stamp them. */
 export const withoutStamps = (texts: string[]): string[] | undefined =>
@@ -13,9 +13,9 @@ export const withoutStamps = (texts: string[]): string[] | undefined =>
 /** Makes each stamp a first column. On a line of words, which may be the titles, it becomes that column's title. */
 export async function* stampsAsColumn(source: AsyncIterable<Lines>, separator: Separator): AsyncGenerator<Lines> {
   const rewrite = (text: string) =>
-    text.replace(STAMP, (stamp, time) => {
+    text.replace(STAMP, (stamp, bare, bracketed) => {
       const isWords = !/(?<![\p{L}\d])\d/u.test(text.slice(stamp.length));
-      return `${isWords ? 'time_received' : time}${DELIMITERS[separator]}`;
+      return `${isWords ? 'time_received' : (bare ?? bracketed)}${DELIMITERS[separator]}`;
     });
   for await (const { first, texts } of source) yield { first, texts: texts.map(rewrite) };
 }

@@ -4,6 +4,7 @@ import type { ReadOptions, Separator } from '../options.ts';
 import { type Bytes, prepend, startsWith, takeUntil } from './bytes.ts';
 import { delimitedRows, detectSeparator } from './delimited.ts';
 import { jsonKeys, jsonRows } from './json-lines.ts';
+import { commonLabels, labelledRows } from './labelled.ts';
 import { detectEncoding, FALLBACK_ENCODING, linesOf, looksBinary } from './lines.ts';
 import { stampsAsColumn, withoutStamps } from './monitor-stamps.ts';
 import { filledWidth, isBlank, type Row } from './row.ts';
@@ -65,6 +66,8 @@ async function textTable({ head, chunks }: Bytes, options: ReadOptions): Promise
   const lines = prepend(first, source);
   const json = jsonKeys(texts);
   if (json) return tableOf({ kind: 'json', encoding, ...json }, jsonRows(lines, json.keys), warnings);
+  const labels = options.separator === undefined ? commonLabels(texts) : undefined;
+  if (labels) return tableOf({ kind: 'text', encoding, separator: 'none' }, labelledRows(lines, labels), warnings);
   const unstamped = withoutStamps(texts);
   const found = options.separator ?? detectSeparator(unstamped ?? texts, options);
   const separator = unstamped && found === 'none' ? 'tab' : found;

@@ -1,0 +1,21 @@
+import { expect, test } from 'vitest';
+import { read, T0 } from './reading.ts';
+
+const capture = (first, form) => [first, ...[0, 1, 2].map((i) => form.replace('#', i).replace('@', `${i}.5`))];
+
+test.each([
+  ['[1995-11-17 03:59:59.000] volts,gain', '[1995-11-17 04:00:0#.000] @,low', T0],
+  ['03:59:59.000 > volts,gain', '04:00:0#.000 > @,low', 0],
+  ['ready', '1995-11-17 04:00:0#,000 - INFO - @', T0],
+  ['ready', 't_s=# v=@ gain=low', 0],
+  ['ready', 'Time: #000 ms, Optical power: @ mW, Temp: 21.5 C', 0],
+  ['04:00:00.000 -> ready', '04:00:0#.000 -> signal:@,A1:21.5', 0],
+])('a capture is read that has %j and then %j', async (first, form, start) => {
+  const { t, v, warnings } = await read(capture(first, form));
+  expect({ t, v, warnings }).toEqual({ t: [start, start + 1000, start + 2000], v: [0.5, 1.5, 2.5], warnings: [] });
+});
+
+test('a torn line among labelled ones is skipped', async () => {
+  const { v, skipped } = await read([...capture('ready', 't_s=# v=@'), 't_s=3 v=1t_s=4 v=4.5']);
+  expect({ v, lines: skipped.map(({ line }) => line) }).toEqual({ v: [0.5, 1.5, 2.5], lines: [5] });
+});
