@@ -26,7 +26,7 @@ export interface Log {
 async function* batchesOf(table: Table, reader: SampleReader, close: Log['close']): AsyncGenerator<SampleBatch> {
   try {
     for await (const rows of table.rows) {
-      const batch = reader.read(rows);
+      const batch = reader.read(rows, table.openLine?.());
       if (batch.t.length > 0) yield batch;
     }
     const last = reader.finish();

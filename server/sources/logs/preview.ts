@@ -35,7 +35,9 @@ export async function previewLog(path: string, options: ReadOptions): Promise<Lo
     preview.rows = firstRows(found.data, preview.columns.length);
     const plan = makePlan(table, found, options);
     const reader = new SampleReader(plan);
-    const samples = [reader.read(found.data), reader.finish()].flatMap(samplesOf).slice(0, PREVIEW_ROWS);
+    const samples = [reader.read(found.data, table.openLine?.()), reader.finish()]
+      .flatMap(samplesOf)
+      .slice(0, PREVIEW_ROWS);
     const { warnings, skipped } = reader.report();
     preview.samples = samples.map(({ t, v, gain }) => ({ t, v: v === OVER_RANGE ? 'over' : v, gain }));
     preview.warnings = [...warnings, ...skipped.slice(0, 3).map(({ line, reason }) => `line ${line}: ${reason}`)];

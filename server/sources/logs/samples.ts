@@ -1,5 +1,6 @@
 import { NO_GAIN, type SampleBatch, toMicrosecond } from '../../telemetry/batch.ts';
 import { kindOf } from './cells.ts';
+import { cutShort } from './cut-line.ts';
 import { counted, type ReadReport } from './format.ts';
 import { quote } from './options.ts';
 import type { Plan } from './plan.ts';
@@ -23,6 +24,7 @@ export class SampleReader {
   private readonly backSteps = { count: 0, firstLine: 0 };
   private previousMs = Number.NEGATIVE_INFINITY;
   private secondHeaderLine: number | undefined;
+  private endWarning: string | false = false;
 
   constructor(plan: Plan) {
     this.plan = plan;
@@ -32,7 +34,10 @@ export class SampleReader {
     this.spreader = new Spreader(plan.tickMs);
   }
 
-  read(rows: Row[]): SampleBatch {
+  /** `openLine` is the file's last line, if it has no line end. */
+  read(rows: Row[], openLine?: number): SampleBatch {
+    const last = rows.at(-1);
+    if (last && last.line === openLine) this.checkEnd(last);
     const firstLine = this.plan.survey.data[0]?.line ?? 0;
     for (const row of rows) {
       if (row.line < firstLine || isBlank(row)) continue;
@@ -57,11 +62,22 @@ export class SampleReader {
       count > 0 && `the time steps back ${counted(count, 'time')}, first at line ${firstLine}`,
       this.secondHeaderLine !== undefined &&
         `the titles come again at line ${this.secondHeaderLine}: several recordings were read as one`,
+      this.endWarning,
       rowsSkipped > LISTED_SKIPS &&
         rowsSkipped > rowsRead / 10 &&
         `${Math.round((100 * rowsSkipped) / (rowsRead + rowsSkipped))}% of the rows were skipped`,
     ];
     return { rowsRead, rowsSkipped, skipped: [...skipped], warnings: warnings.filter((text) => text !== false) };
+  }
+
+  private checkEnd(row: Row): void {
+    const { value, quadrants } = this.plan.roles;
+    const column = [value, ...(quadrants ?? [])].find((used) => used?.index === row.cells.length - 1);
+    const cell = row.cells.at(-1)!;
+    // A footer such as `Mean,1.5` is short too.
+    const cut = column && !this.isNote(row.cells) && cutShort(cell, column);
+    if (cut === 'surely') row.fault = `the file breaks off inside ${quote(cell)}`;
+    if (cut === 'perhaps') this.endWarning = `the file may break off inside ${quote(cell)}, at line ${row.line}`;
   }
 
   /** Adds the row's sample, or says why it has none. */
@@ -71,7 +87,7 @@ export class SampleReader {
     const t = toMicrosecond(this.timeOf(cells));
     if (!(Math.abs(t) < MAX_TIME_MS)) return this.timeFault(cells);
     if (cells.length < minCells) return `has ${counted(cells.length, 'cell')} where ${minCells} are usual`;
-    if (cells.length > maxCells && filledWidth(cells) > maxCells) {
+    if (cells.length > maxCells && filledWidth(cells) > maxCells && !this.hasRemark(cells)) {
       return `has ${filledWidth(cells)} cells where ${maxCells} are usual`;
     }
     const quadrants = this.quadrantsOf(cells);
@@ -86,6 +102,14 @@ export class SampleReader {
     const simulated = roles.source !== undefined && /^(?:simulated|true)$/i.test(cells[roles.source.index] ?? '');
     this.spreader.add(t, v, gain, quadrants?.every(Number.isFinite) ? quadrants : undefined, simulated);
     return undefined;
+  }
+
+  /** Cells typed beside the table, after a gap or as words. Two torn lines run together end as the table does. */
+  private hasRemark(cells: string[]): boolean {
+    const { maxCells, survey } = this.plan;
+    if (cells[maxCells] === '' && survey.columns.at(-1)?.cells.length === survey.columns[0]?.cells.length) return true;
+    const isWords = (cell: string) => cell === '' || (/^\p{L}{2}/u.test(cell) && kindOf(cell) === 'text');
+    return survey.columns.every(({ kind }) => kind !== 'text') && cells.slice(maxCells).every(isWords);
   }
 
   /** Undefined where the row has none. A fault in them costs the row only if it has no value of its own. */

@@ -19,3 +19,22 @@ test('a torn line among labelled ones is skipped', async () => {
   const { v, skipped } = await read([...capture('ready', 't_s=# v=@'), 't_s=3 v=1t_s=4 v=4.5']);
   expect({ v, lines: skipped.map(({ line }) => line) }).toEqual({ v: [0.5, 1.5, 2.5], lines: [5] });
 });
+
+const brokenOff = (write, last) =>
+  read(['time_s,volts', ...Array.from({ length: 12 }, (_, i) => `${i},${write(i)}`), `12,${last}`].join('\n'));
+
+test('a last number with fewer digits than its fixed format is skipped', async () => {
+  const write = (i) => `7.${i % 10}5E-07`;
+  expect(await brokenOff(write, '7.15E-0')).toMatchObject({ rowsRead: 12, skipped: [{ line: 14 }] });
+  expect(await brokenOff(write, '7.15E-07')).toMatchObject({ rowsRead: 13, warnings: [] });
+});
+
+test('a last number that is only shorter than all others is read, with a warning', async () => {
+  const { rowsRead, warnings } = await brokenOff((i) => 52_000 + i, '52');
+  expect({ rowsRead, warnings }).toEqual({ rowsRead: 13, warnings: [expect.stringContaining('may break off')] });
+});
+
+test('remarks typed beside the table cost no rows', async () => {
+  const rows = ['0,1.5,,Max,7.5', '1,2.5,cloud', ...[2, 3, 4, 5, 6].map((i) => `${i},${i + 1}.5`)];
+  expect(await read(['time_s,volts', ...rows])).toMatchObject({ rowsRead: 7, rowsSkipped: 0 });
+});

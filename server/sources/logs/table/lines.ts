@@ -46,7 +46,12 @@ function checkLengths(texts: string[], first: number): void {
   }
 }
 
-export async function* linesOf(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Lines> {
+/** `onOpenEnd` is told the number of a last line that has no line end. */
+export async function* linesOf(
+  chunks: AsyncIterable<Buffer>,
+  encoding: string,
+  onOpenEnd: (line: number) => void,
+): AsyncGenerator<Lines> {
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
   const split = (text: string) => clean(text).split(text.includes('\r') ? /\r{0,2}\n|\r/ : '\n');
   let first = 1;
@@ -62,5 +67,6 @@ export async function* linesOf(chunks: AsyncIterable<Buffer>, encoding: string):
     first += texts.length;
   }
   const last = unfinished + (decoder.end() ?? '');
+  if (/\S$/.test(last)) onOpenEnd(first);
   if (last !== '') yield { first, texts: split(last) };
 }

@@ -23,6 +23,8 @@ export interface Table {
   /** All rows, head included. */
   rows: AsyncIterable<Row[]>;
   warnings: string[];
+  /** The number of a last line that has no line end, once it has been read. */
+  openLine?: () => number | undefined;
 }
 
 const FOREIGN_FILES = {
@@ -59,7 +61,14 @@ async function textTable({ head, chunks }: Bytes, options: ReadOptions): Promise
   if (looksBinary(head, encoding)) throw new InputError('this is a binary file; export it as CSV');
   const guessed = options.encoding === undefined && encoding === FALLBACK_ENCODING;
   const warnings = guessed ? [`the file is not UTF-8 and was read as ${encoding}; --encoding changes that`] : [];
-  const source = linesOf(chunks, encoding);
+  let openLine: number | undefined;
+  const source = linesOf(chunks, encoding, (line) => {
+    openLine = line;
+  });
+  const textOf = async (separator: Separator, rows: AsyncGenerator<Row[]>): Promise<Table> => ({
+    ...(await tableOf({ kind: 'text', encoding, separator }, rows, warnings)),
+    openLine: () => openLine,
+  });
   const isEnough = headMeter<string>((text) => text.length);
   const first = await takeUntil(source, ({ texts }) => isEnough(texts));
   const texts = first.flatMap((lines) => lines.texts).slice(0, HEAD_LINES);
@@ -67,12 +76,12 @@ async function textTable({ head, chunks }: Bytes, options: ReadOptions): Promise
   const json = jsonKeys(texts);
   if (json) return tableOf({ kind: 'json', encoding, ...json }, jsonRows(lines, json.keys), warnings);
   const labels = options.separator === undefined ? commonLabels(texts) : undefined;
-  if (labels) return tableOf({ kind: 'text', encoding, separator: 'none' }, labelledRows(lines, labels), warnings);
+  if (labels) return textOf('none', labelledRows(lines, labels));
   const unstamped = withoutStamps(texts);
   const found = options.separator ?? detectSeparator(unstamped ?? texts, options);
   const separator = unstamped && found === 'none' ? 'tab' : found;
   const rows = delimitedRows(unstamped ? stampsAsColumn(lines, separator) : lines, separator);
-  return tableOf({ kind: 'text', encoding, separator }, rows, warnings);
+  return textOf(separator, rows);
 }
 
 export async function readTable(bytes: Bytes, options: ReadOptions): Promise<Table> {
