@@ -13,6 +13,8 @@ export interface Layout {
   timeUnit?: string;
   dateOrder?: DateOrder;
   timezone?: string;
+  /** The date and time from which elapsed times count, as written. */
+  start?: string;
   /** One for each channel, or one for all. */
   valueUnits: string[];
   channelNames: string[];
@@ -54,16 +56,37 @@ function describeExport({ titles, data }: Header): Partial<Layout> {
   return { timeUnit: 'ms', own: { dark: Number.isNaN(offset) ? null : offset, hasUnit: first(/^unit$/) !== '' } };
 }
 
+/** The last date and time above the table are those of its channels. They date the first row, so X0 must be 0. */
+function describeLabview(header: Header, top: string): Partial<Layout> {
+  const [date, time] = [/^Date$/, /^Time$/].map((name) => cellsAfter(header, name)?.[0]);
+  const isDated = date && time && !secondsIn(setting(top, 'X0')[0]);
+  return { timeUnit: 's', start: isDated ? `${date} ${time}` : undefined };
+}
+
+/** A rate in Sa/s is left out: it is that of an oscilloscope's converter, and an export may be thinned. */
+function intervalOf(rate = ''): number | undefined {
+  const [, digits, prefix] = /^(\d+(?:\.\d+)?(?:e[+-]?\d+)?) ?(k?)Hz$/.exec(rate) ?? [];
+  return Number(digits) > 0 ? 1 / Number(digits) / (prefix ? 1000 : 1) : undefined;
+}
+
 const INSTRUMENTS: Instrument[] = [
-  { name: 'LabVIEW measurement file', mark: /^LabVIEW Measurement/i, describe: () => ({ timeUnit: 's' }) },
+  { name: 'LabVIEW measurement file', mark: /^LabVIEW Measurement/i, describe: describeLabview },
   {
     name: 'Beaconwatch export',
     mark: /^t\tv\t.*\tpowerNw|^time\t[^\t]+\tgain\tpower_nw\tflags\tsource/,
     describe: describeExport,
   },
   { name: 'Campbell Scientific TOA5', mark: /^TOA5\t/i },
-  { name: 'Ophir StarLab', mark: /StarLab|First Pulse Arrived/i, describe: () => ({ timeUnit: 's' }) },
-  { name: 'Moku', mark: /^[%#] ?Moku/i },
+  {
+    name: 'Ophir StarLab',
+    mark: /StarLab|First Pulse Arrived/i,
+    describe: (_, top) => ({ timeUnit: 's', start: setting(top, 'First Pulse Arrived')[0] }),
+  },
+  {
+    name: 'Moku',
+    mark: /^[%#] ?Moku/i,
+    describe: (_, top) => ({ start: /^[%#] ?Acquired (.+)/m.exec(top)?.[1]?.trim() }),
+  },
   { name: 'Thorlabs Optical Power Monitor', mark: /Powermeter serial number|Time of day \(hh/i },
   {
     name: 'Thorlabs power meter',
@@ -81,7 +104,11 @@ const INSTRUMENTS: Instrument[] = [
   },
   { name: 'Rigol oscilloscope', mark: /\ttInc ?=/i },
   { name: 'Keysight oscilloscope', mark: /^x-axis\t|^XOrg:?[\t,]/im, describe: () => ({ timeUnit: 's' }) },
-  { name: 'LeCroy oscilloscope', mark: /^LECROY/i, describe: () => ({ timeUnit: 's' }) },
+  {
+    name: 'LeCroy oscilloscope',
+    mark: /^LECROY/i,
+    describe: (_, top) => ({ timeUnit: 's', start: /^#1\t([^\t\n]+)/m.exec(top)?.[1] }),
+  },
   {
     name: 'Tektronix oscilloscope',
     mark: /^(?:Record Length\t[^\t\n]+\t[^\t\n]*\t[-+\d]|Model\t(?:TBS|TDS|[MD][SPD]O))/im,
@@ -96,7 +123,9 @@ function commonSettings(header: Header, top: string): Omit<Layout, 'name'> {
   const inColumns = listed.length === 1 ? cellsAfter(header, new RegExp(`^(?:${units}):?$`, 'i')) : undefined;
   const [timeUnit] = setting(top, 'Horizontal Units?|X ?Units?');
   return {
-    intervalS: secondsIn(setting(top, 'Sampl(?:e|ing) (?:Interval|Period)|Delta_X|XInc|tInc')[0]),
+    intervalS:
+      secondsIn(setting(top, 'Sampl(?:e|ing) (?:Interval|Period)|Delta_X|XInc|tInc')[0]) ??
+      intervalOf(setting(top, 'Sampl(?:e|ing) (?:Rate|Frequency)')[0]),
     originS: secondsIn(setting(top, 'X0|XOrg|t0')[0]),
     timeUnit: timeUnit && (knownUnit(timeUnit) ?? timeUnit),
     timezone: setting(top, 'Time[ _]?zone')[0],

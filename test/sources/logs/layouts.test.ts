@@ -98,10 +98,12 @@ const FILES = {
       '1,0.5',
     ],
     unit: null,
+    first: T0,
   },
   'LabVIEW without times': {
     lines: labview('g|Volts', 'X_Value|Shake (x)|Light (ai0)|Comment', '|9,1|1,5', '|9,1|2,5', '|9,1|0,5'),
     options: { column: 'Light (ai0)' },
+    first: T0,
   },
   'LabVIEW with a time for each channel, and comments': {
     lines: labview(
@@ -112,6 +114,7 @@ const FILES = {
       '9|9|1,0|0,5',
     ),
     options: { column: 'Light' },
+    first: T0,
   },
   PicoScope: { lines: tabs('Zeit|Kanal A', '(ms)|(mV)', '', '0,0|1,5', '500,0|2,5', '1000,0|0,5'), unit: 'mV' },
   Moku: {
@@ -140,6 +143,7 @@ const FILES = {
       ' 1.000| | 0.5 |',
     ),
     options: { column: 'Channel B' },
+    first: T0,
     unit: 'W',
   },
   'Thorlabs with numbered samples and a footer': {
@@ -228,10 +232,31 @@ test('the header of a second LabVIEW segment gives no readings, and a warning', 
   const { t, v, warnings } = await read(labview('V|V', titles, '|1,5|9', '|2,5|9', ...again, '|0,5|9'), {
     column: 'A',
   });
-  expect({ t, v }).toEqual({ t: [0, 500, 1000], v: [1.5, 2.5, 0.5] });
+  expect({ t, v }).toEqual({ t: [T0, T0 + 500, T0 + 1000], v: [1.5, 2.5, 0.5] });
   expect(warnings).toEqual([expect.stringContaining('titles come again at line 21')]);
 });
 
 test('a spectrum is refused', async () => {
   await expect(read(['x-axis,FFT', 'Hertz,dBV', '0,-20.5', '10,-30.5'])).rejects.toThrow('spectrum');
+});
+
+test("a header's start follows --timezone, yields to --start, and is not used while its date is in doubt", async () => {
+  const ophir = (date) =>
+    tabs(`;First Pulse Arrived : ${date} at 05:00:00`, 'Timestamp|Channel A', '0.0|1.5', '0.5|2.5');
+  expect((await read(ophir('17/11/1995'), { timezone: 'UTC+1' })).t[0]).toBe(T0);
+  expect((await read(ophir('18/11/1995'), { start: T0 })).t[0]).toBe(T0);
+  expect(await read(ophir('07/11/1995'))).toMatchObject({
+    t: [0, 500],
+    warnings: [expect.stringContaining('--date-order')],
+  });
+  expect((await read(ophir('07/11/1995'), { dateOrder: 'dmy' })).t[0]).toBe(Date.UTC(1995, 10, 7, 5));
+});
+
+test("a Moku's start keeps its zone", async () => {
+  const header = ['% Moku:Go Data Logger', '% Acquired 1995-11-17 T 06:00:00 +0200', '% Time (s), Input 1 (V)'];
+  expect((await read([...header, '0.0, 1.5', '0.5, 2.5'])).t).toEqual([T0, T0 + 500]);
+});
+
+test('a sample rate in the header spaces the rows', async () => {
+  expect((await read(['Sample rate: 2 kHz', 'volts', '1.5', '2.5'])).t).toEqual([0, 0.5]);
 });

@@ -10,7 +10,7 @@ import { most, quantile, type Row } from '../table/row.ts';
 import { minutesAndSeconds } from './minutes.ts';
 import { FIRST_UNIX_MS, guessTimeUnit, isSpanUnit, SCALES } from './numeric.ts';
 import { timeTextOf } from './parts.ts';
-import { type Stamp, splitStamp } from './stamps.ts';
+import { possibleOrders, type Stamp, splitStamp } from './stamps.ts';
 import { dateTimeParser, findDateOrder, type TimeParser, timeOfDayParser, wallClock } from './written.ts';
 
 /** How the rows of one file get their times. */
@@ -198,18 +198,40 @@ function ownClock(evidence: Evidence, options: ReadOptions): Clock {
   return isWritten ? writtenClock(evidence, options) : numericClock(evidence, options);
 }
 
-export function chooseClock(evidence: Evidence, options: ReadOptions): Clock {
-  const clock = ownClock(evidence, options);
-  if (options.start === undefined) return clock;
-  const offsetMs = startMs(options);
-  if (clock.usesStart) return clock;
-  if (clock.base === 'absolute')
-    return { ...clock, warnings: [...clock.warnings, 'the file has dates, so --start is not used'] };
+function placed(clock: Clock, offsetMs: number, origin: string): Clock {
   const reader = () => {
     const read = clock.reader();
     return (cells: string[]) => offsetMs + read(cells);
   };
-  return { ...clock, base: 'absolute', words: `${clock.words}, added to --start`, reader };
+  return { ...clock, base: 'absolute', words: `${clock.words}, added to ${origin}`, reader };
+}
+
+/** A date that cannot be trusted leaves the times elapsed, since an analysis needs none. */
+function placedByHeader(clock: Clock, { start = '' }: Layout, { dateOrder, timezone }: ReadOptions): Clock {
+  const { date, clock: time, zone } = splitStamp(start) ?? {};
+  if (clock.base === 'absolute' || !date || !time) return clock;
+  const orders = possibleOrders(date).filter((order) => !dateOrder || order === dateOrder);
+  const readings = (orders.length > 0 ? orders : (['ymd'] as const)).map((order) =>
+    dateTimeParser(order, timezone)(start),
+  );
+  // LabVIEW dates a signal that has no time stamp in 1904.
+  const [ms, other] = new Set(readings.filter((reading) => reading >= FIRST_UNIX_MS));
+  if (ms === undefined) return clock;
+  const origin = `the header's ${quote(start)}`;
+  if (other === undefined)
+    return placed(clock, ms, typeof zone === 'number' ? origin : `${origin} in ${timezone ?? 'UTC'}`);
+  const doubt = `${origin} may have the day or the month first, and is not used without --date-order`;
+  return { ...clock, warnings: [...clock.warnings, doubt] };
+}
+
+export function chooseClock(evidence: Evidence, options: ReadOptions): Clock {
+  const clock = ownClock(evidence, options);
+  if (options.start === undefined) return placedByHeader(clock, evidence.layout, options);
+  const offsetMs = startMs(options);
+  if (clock.usesStart) return clock;
+  if (clock.base === 'absolute')
+    return { ...clock, warnings: [...clock.warnings, 'the file has dates, so --start is not used'] };
+  return placed(clock, offsetMs, '--start');
 }
 
 export function refuseFastRate(stepMs: number | undefined): void {
