@@ -1,6 +1,7 @@
 import { InputError } from '../../telemetry/errors.ts';
 import { decimalMarkOf, evidentMark, kindOf } from './cells.ts';
 import type { Survey } from './columns.ts';
+import { doubtsAbout } from './doubts.ts';
 import type { LogFormat } from './format.ts';
 import { type DecimalMark, quote, type ReadOptions } from './options.ts';
 import { assignRoles, type Roles } from './roles.ts';
@@ -115,6 +116,6 @@ export function makePlan(table: Table, survey: Survey, options: ReadOptions): Pl
     minCells: usualLength(survey, roles),
     maxCells: survey.columns.length,
     gains: options.gains,
-    warnings: [...table.warnings, ...clock.warnings, ...warnings],
+    warnings: [...table.warnings, ...clock.warnings, ...warnings, ...doubtsAbout(survey, roles, clock.columns)],
   };
 }

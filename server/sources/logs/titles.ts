@@ -76,6 +76,7 @@ export const isCounterName = named(
   /^(?:#|n|i|no|nr|id|idx|index|row|record|seq|sequence|scan|point|samples?|(?:sample|reading|scan) ?(?:#|no|number|index))$/,
 );
 export const isSourceName = named(/^(?:source|simulated)$/);
+export const isChannelName = named(/^(?:ch|channel|sensor|field|entity)(?: (?:id|name))?$/);
 export const isNoteName = named(/^(?:comments?|notes?|remarks?)$/);
 export const isUnitName = named(/^units?$/);
 
