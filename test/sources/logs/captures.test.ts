@@ -38,3 +38,11 @@ test('remarks typed beside the table cost no rows', async () => {
   const rows = ['0,1.5,,Max,7.5', '1,2.5,cloud', ...[2, 3, 4, 5, 6].map((i) => `${i},${i + 1}.5`)];
   expect(await read(['time_s,volts', ...rows])).toMatchObject({ rowsRead: 7, rowsSkipped: 0 });
 });
+
+test.each([
+  ['"time_s,volts"', '"#,@"'],
+  ['"time_s,""volts"""', '"#,""@""";'],
+  ['time_s,volts;;', '#,@;;'],
+])('lines that a spreadsheet saved as one cell are read: %s', async (titles, form) => {
+  expect(await read(capture(titles, form))).toMatchObject({ t: [0, 1000, 2000], v: [0.5, 1.5, 2.5] });
+});

@@ -9,6 +9,7 @@ import { detectEncoding, FALLBACK_ENCODING, linesOf, looksBinary } from './lines
 import { stampsAsColumn, withoutStamps } from './monitor-stamps.ts';
 import { filledWidth, isBlank, type Row } from './row.ts';
 import { readWorkbook } from './workbook.ts';
+import { areWrapped, unwrap, unwrapped } from './wrapped.ts';
 
 type Container =
   | { kind: 'text'; encoding: string; separator: Separator }
@@ -71,8 +72,10 @@ async function textTable({ head, chunks }: Bytes, options: ReadOptions): Promise
   });
   const isEnough = headMeter<string>((text) => text.length);
   const first = await takeUntil(source, ({ texts }) => isEnough(texts));
-  const texts = first.flatMap((lines) => lines.texts).slice(0, HEAD_LINES);
-  const lines = prepend(first, source);
+  const written = first.flatMap((lines) => lines.texts).slice(0, HEAD_LINES);
+  const isWrapped = areWrapped(written);
+  const texts = isWrapped ? written.map(unwrap) : written;
+  const lines = isWrapped ? unwrapped(prepend(first, source)) : prepend(first, source);
   const json = jsonKeys(texts);
   if (json) return tableOf({ kind: 'json', encoding, ...json }, jsonRows(lines, json.keys), warnings);
   const labels = options.separator === undefined ? commonLabels(texts) : undefined;
