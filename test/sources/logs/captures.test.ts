@@ -46,3 +46,9 @@ test.each([
 ])('lines that a spreadsheet saved as one cell are read: %s', async (titles, form) => {
   expect(await read(capture(titles, form))).toMatchObject({ t: [0, 1000, 2000], v: [0.5, 1.5, 2.5] });
 });
+
+test('labelled lines that take turns are not read as one signal', async () => {
+  const lines = ['Voltage: 1.5', 'Temp: 21.5', 'Voltage: 2.5', 'Temp: 21.5'];
+  await expect(read(lines, { rateHz: 1 })).rejects.toThrow('--column: Voltage, Temp');
+  expect(await read(lines, { rateHz: 1, column: 'voltage' })).toMatchObject({ t: [0, 1000], v: [1.5, 2.5] });
+});

@@ -1,8 +1,10 @@
 import { kindOf } from '../cells.ts';
+import { AmbiguityError } from '../options.ts';
+import { isTimeName, stemOf } from '../titles.ts';
 import { knownUnit } from '../units.ts';
 import type { Lines } from './lines.ts';
 import { STAMP } from './monitor-stamps.ts';
-import { most, type Row } from './row.ts';
+import type { Row } from './row.ts';
 
 /** A colon after a digit may be that of a time, unless it closes a name such as `A0`. */
 const ASSIGNMENT = /=|:(?<=[\p{L})\]]\d? ?:)/u;
@@ -38,16 +40,23 @@ function pairsIn(line: string): { labels: string[]; cells: string[] } | undefine
   return rest === undefined || /\d/.test(rest) ? undefined : { labels, cells };
 }
 
-/** The labels that most lines put before their numbers, if they do. */
-export function commonLabels(head: string[]): string[] | undefined {
+/** The labels that most lines put before their numbers, if they do. Where kinds of line take turns, `column` picks one. */
+export function commonLabels(head: string[], column = ''): string[] | undefined {
   const lines = head
     .filter((text) => text.trim() !== '')
     .slice(-200)
     .map(pairsIn);
   const numeric = lines.filter((pairs) => pairs?.cells.some((cell) => kindOf(cell) === 'number'));
   const keys = numeric.map((pairs) => pairs!.labels.join('\t'));
-  const common = keys.find((key) => most(keys, (other) => other === key));
-  return keys.filter((key) => key === common).length > Math.max(1, lines.length / 2) ? common?.split('\t') : undefined;
+  const usual = keys.filter((key) => keys.filter((other) => other === key).length > Math.max(1, keys.length / 10));
+  if (usual.length <= lines.length / 2) return undefined;
+  const kinds = [...new Set(usual)].map((key) => key.split('\t'));
+  const isWanted = (label: string) =>
+    [label, stemOf(label)].some((name) => name.toLowerCase() === column.toLowerCase());
+  const chosen = kinds.length === 1 ? kinds : kinds.filter((labels) => labels.some(isWanted));
+  if (chosen.length === 1) return chosen[0];
+  const choices = new Set(kinds.flat().filter((label) => !isTimeName(label)));
+  throw new AmbiguityError('lines with different labels take turns', 'column', [...choices]);
 }
 
 /** The values as a table, with the labels as its titles on a line 0. */
@@ -58,9 +67,7 @@ export async function* labelledRows(source: AsyncIterable<Lines>, labels: string
     yield texts.map((text, i) => {
       const [line, pairs] = [first + i, pairsIn(text)];
       if (pairs?.labels.join('\t') === key) return { line, cells: pairs.cells };
-      return text.trim() === ''
-        ? { line, cells: [] }
-        : { line, cells: [], fault: 'lacks the labels of the other lines' };
+      return text.trim() === '' ? { line, cells: [] } : { line, cells: [], fault: 'lacks the labels of the readings' };
     });
   }
 }

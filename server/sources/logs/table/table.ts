@@ -78,7 +78,7 @@ async function textTable({ head, chunks }: Bytes, options: ReadOptions): Promise
   const lines = isWrapped ? unwrapped(prepend(first, source)) : prepend(first, source);
   const json = jsonKeys(texts);
   if (json) return tableOf({ kind: 'json', encoding, ...json }, jsonRows(lines, json.keys), warnings);
-  const labels = options.separator === undefined ? commonLabels(texts) : undefined;
+  const labels = options.separator === undefined ? commonLabels(texts, options.column) : undefined;
   if (labels) return textOf('none', labelledRows(lines, labels));
   const unstamped = withoutStamps(texts);
   const found = options.separator ?? detectSeparator(unstamped ?? texts, options);
