@@ -166,3 +166,9 @@ test('1 MHz is read and more is refused', async () => {
   expect(new Set((await readTimes(times(1000))).t).size).toBe(200);
   await expect(readTimes(times(500))).rejects.toThrow('the limit is 1 MHz');
 });
+
+test('a column of GPS time says that it was taken for UTC', async () => {
+  expect((await readTimes([1.4e9, 1.4e9 + 1], {}, 'gps_time')).warnings).toEqual([
+    expect.stringContaining('no GPS epoch'),
+  ]);
+});
