@@ -47,6 +47,27 @@ describe('a lasting step that is too small for a fade', () => {
   });
 });
 
+describe('a surge', () => {
+  const kindsAfter = (seed, lastsS, thenDb) =>
+    eventsIn(
+      signal({
+        seed,
+        seconds: 1000,
+        medianNw: 2,
+        logVariance: 0.25,
+        lossDb: (s) => (s < 600 ? 0 : s < 600 + lastsS ? -6 : thenDb),
+      }),
+    ).map(({ kind }) => kind);
+
+  it.each([12, 30, 80, 240])('of %i s does not end in a fade', (lastsS) => {
+    expect(seeds(12).flatMap((seed) => kindsAfter(seed, lastsS, 0)).length).toBeLessThanOrEqual(1);
+  });
+
+  it('does not hide a fade that follows it', () => {
+    expect(seeds(12).map((seed) => kindsAfter(seed, 80, 8))).toEqual(new Array(12).fill(['fade']));
+  });
+});
+
 it('a dropout has no margin, whatever the fit says', () => {
   const status = statusOf(passOf(signal({ seconds: 100, isDark: during(90, 100) })));
   expect(status).toMatchObject({ condition: 'dropout', fit: { median: near(MEDIAN_NW, 2) }, marginDb: null });

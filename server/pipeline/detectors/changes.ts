@@ -1,6 +1,15 @@
 import { type MonoTypeOperatorFunction, tap } from 'rxjs';
 import { learn } from '../../stats/change/noise.ts';
-import { append, emptySeries, forgetBefore, hinge, type Series, timeAt } from '../../stats/change/series.ts';
+import {
+  append,
+  emptySeries,
+  forgetBefore,
+  hinge,
+  oldestTime,
+  type Series,
+  timeAt,
+} from '../../stats/change/series.ts';
+import { DB_PER_LOG } from '../../stats/decibels.ts';
 import type { DriftEvent, FadeEvent } from '../events.ts';
 import type { LinkSettings } from '../settings.ts';
 import type { Block } from '../steps/blocks.ts';
@@ -18,6 +27,8 @@ export interface Changes {
   events: (DriftEvent | FadeEvent)[];
   /** The times of recent abrupt changes of level. No smooth trend is drawn through one. */
   steps: number[];
+  /** The level before the latest step up, and how long a return to it only ends a surge. */
+  surge: { from: number; until: number } | null;
   blocks: number;
   lastT: number | null;
 }
@@ -26,6 +37,7 @@ export interface Changes {
 const MIN_RETAINED = 0.6;
 const STEP_Z = 6;
 const MIN_STEP_AGE = 10;
+const MAX_SURGE_MS = 5 * 60_000;
 /** Nothing is carried over a silence of this length. */
 const FORGET_MS = 5 * 60_000;
 
@@ -36,6 +48,7 @@ export const newChanges = (): Changes => ({
   drift: null,
   events: [],
   steps: [],
+  surge: null,
   blocks: 0,
   lastT: null,
 });
@@ -60,16 +73,20 @@ function duringFade(changes: Changes, fade: Fade, block: Block, settings: LinkSe
 function inClearAir(changes: Changes, block: Block, settings: LinkSettings): void {
   const { tracks, drift } = changes;
   remember(changes, block, settings);
-  changes.fade = findFade(tracks.level, block, settings.thresholds.fadeDb, drift?.slope ?? 0);
-  if (changes.fade) {
-    changes.events.push(changes.fade.event);
-    changes.steps.push(changes.fade.event.start);
-    unlearnSince(tracks.level, changes.fade.event.start);
+  const fade = findFade(tracks.level, block, settings.thresholds.fadeDb, drift?.slope ?? 0);
+  if (fade && endsSurge(changes, fade, settings)) {
+    changes.surge = null;
+    startAfresh(changes, fade.event.start);
+  } else if (fade) {
+    changes.fade = fade;
+    changes.events.push(fade.event);
+    changes.steps.push(fade.event.start);
+    unlearnSince(tracks.level, fade.event.start);
   } else if (drift) {
     followDrift(drift, tracks, block, settings);
     if (drift.event.end !== null) startAfresh(changes, drift.event.end);
   } else {
-    changes.drift = findDrift(tracks, block, settings, predictedChange(changes.motion));
+    changes.drift = findDrift(tracks, block, settings, changes.motion);
     if (changes.drift) {
       changes.events.push(changes.drift.event);
       for (const track of Object.values(tracks)) unlearnSince(track, changes.drift.event.start);
@@ -87,7 +104,10 @@ function remember({ tracks, motion, drift }: Changes, block: Block, { windows }:
   };
   add(tracks.level.series, block.level);
   if (block.retained >= MIN_RETAINED) learn(tracks.level.noise, tracks.level.series, block.retained, !drift);
-  if (block.trend !== 0 || motion.t.length > 0) add(motion, block.trend);
+  if (block.trend !== 0 || motion.t.length > 0) {
+    append(motion, block.t, block.trend);
+    forgetBefore(motion, oldestTime(tracks.level.series));
+  }
   if (!block.spot) return;
   for (const axis of ['x', 'y'] as const) {
     add(tracks[axis].series, block.spot[axis]);
@@ -95,20 +115,27 @@ function remember({ tracks, motion, drift }: Changes, block: Block, { windows }:
   }
 }
 
-function predictedChange({ y, first }: Series): number {
-  const window = y.slice(first);
-  return window.length ? Math.max(...window) - Math.min(...window) : 0;
+/** A fall from a surge is a fade only if it goes on that far under the level before. */
+function endsSurge({ surge, drift }: Changes, { event, sum, count }: Fade, { thresholds }: LinkSettings): boolean {
+  if (!surge || drift || event.start > surge.until) return false;
+  return (surge.from - sum / count) * DB_PER_LOG < thresholds.fadeDb;
 }
 
 /** A step up, or one too small for a fade, is neither kind of trouble. It becomes the level to watch from. */
-function acceptSteps({ tracks, steps }: Changes): void {
+function acceptSteps(changes: Changes): void {
+  const { tracks, steps } = changes;
   for (const track of Object.values(tracks)) {
     const step = anyStep(track, STEP_Z);
     if (!step || step.lag < MIN_STEP_AGE) continue;
     if (isGradual(track, bestOf(track, hinge, Math.sign(step.size)))) continue;
     const t = timeAt(track.series, step.lag);
+    if (track === tracks.level) {
+      steps.push(t);
+      // A level that outlasts the one before it is no surge, but the normal one.
+      const until = t + Math.min(MAX_SURGE_MS, t - oldestTime(track.series));
+      changes.surge = step.size > 0 ? { from: step.baseline, until } : null;
+    }
     forgetBefore(track.series, t);
-    if (track === tracks.level) steps.push(t);
   }
 }
 

@@ -1,4 +1,14 @@
-import { type Change, hinge, lengthOf, lineThrough, meanOf, step, timeAt } from '../../stats/change/series.ts';
+import {
+  type Change,
+  hinge,
+  lengthOf,
+  lineThrough,
+  meanOf,
+  type Series,
+  step,
+  timeAt,
+  valueAt,
+} from '../../stats/change/series.ts';
 import { DB_PER_LOG } from '../../stats/decibels.ts';
 import type { DriftEvent, Ending } from '../events.ts';
 import type { LinkSettings } from '../settings.ts';
@@ -42,11 +52,18 @@ const minutesOf = ({ series }: Track, lag: number) => (timeAt(series, 1) - timeA
 export const isSlow = (level: Track, { size, lag }: Change): boolean =>
   -size * DB_PER_LOG <= MAX_RATE_DB_PER_MIN * minutesOf(level, lag);
 
-/** `predicted` is how far the satellite's motion has changed ln(power) within the window. */
-export function findDrift(tracks: Tracks, block: Block, settings: LinkSettings, predicted: number): Drift | null {
-  const minLoss = settings.thresholds.driftDb / DB_PER_LOG + MODEL_ERROR * predicted;
+/** How far ln(power) may seem to fall over `lag` blocks because the satellite's motion was predicted wrongly. */
+function modelError(motion: Series, lag: number): number {
+  const known = Math.min(lag, lengthOf(motion) - 1);
+  if (known < 1) return 0;
+  const since = valueAt(motion, 1) - valueAt(motion, known + 1);
+  return MODEL_ERROR * Math.max(Math.abs(since), Math.abs(hinge(motion, known).size));
+}
+
+export function findDrift(tracks: Tracks, block: Block, settings: LinkSettings, motion: Series): Drift | null {
   const { level } = tracks;
   const fall = anyHinge(level, FALL, DRIFT_Z);
+  const minLoss = settings.thresholds.driftDb / DB_PER_LOG + modelError(motion, fall?.lag ?? 0);
   if (fall && -fall.size >= minLoss && isSlow(level, fall) && isGradual(level, fall)) {
     return raise(tracks, 'level', fall, minLoss, block, settings);
   }
@@ -133,7 +150,9 @@ export function followDrift(drift: Drift, tracks: Tracks, block: Block, settings
 function wasSmallStep(drift: Drift, level: Track, { thresholds }: LinkSettings): boolean {
   const { event, witness, first, furthest, blocksSinceRaised } = drift;
   const isSmall = furthest < 1.5 * first && event.lossDb < thresholds.fadeDb;
-  if (witness !== 'level' || !isSmall || blocksSinceRaised % 10 > 0) return false;
+  // Any sooner, chance makes one true drift in fifty look flat.
+  const isDue = blocksSinceRaised >= RATE_BLOCKS && blocksSinceRaised % 10 === 0;
+  if (witness !== 'level' || !isSmall || !isDue) return false;
   const abrupt = bestOf(level, step, FALL);
   return abrupt.lag > blocksSinceRaised && beats(level, abrupt, bestOf(level, hinge, FALL), 3);
 }

@@ -29,6 +29,7 @@ export const lengthOf = (series: Series): number => series.y.length - series.fir
 /** The value, and the time, `lag` places from the end; 1 is the latest. */
 export const valueAt = (series: Series, lag: number): number => series.y[series.y.length - lag]!;
 export const timeAt = (series: Series, lag: number): number => series.t[series.t.length - lag]!;
+export const oldestTime = (series: Series): number => series.t[series.first]!;
 
 export function append(series: Series, t: number, y: number): void {
   const i = series.y.length;
