@@ -81,6 +81,7 @@ export function Dashboard({ link, settings, view, pass, trace, notes, seeing, mo
             events={events}
             notes={notes}
             latest={latest}
+            isOver={!view && !pass?.open}
             t={t}
             onNoted={() => setPicked(undefined)}
           />

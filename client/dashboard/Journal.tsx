@@ -15,6 +15,7 @@ interface Props {
   notes: readonly Note[];
   /** The time of the latest sample, and that of a new note; now, when left out. */
   latest: number;
+  isOver: boolean;
   t: number | undefined;
   onNoted(): void;
 }
@@ -23,13 +24,13 @@ const MAX_LINES = 200;
 const AROUND_MS = 20_000;
 
 /** Events and notes in one list, newest first. */
-export function Journal({ link, events, notes, latest, t, onNoted }: Props) {
+export function Journal({ link, events, notes, latest, isOver, t, onNoted }: Props) {
   const { run, error, isBusy } = useAction();
   const lines = [
     ...events.map((event) => ({
       key: `${event.kind} ${event.raisedAt}`,
       span: { from: event.start, to: event.end ?? latest },
-      title: `${EVENT_NAMES[event.kind]}${event.end === null ? ', under way' : ''}`,
+      title: `${EVENT_NAMES[event.kind]}${event.end === null ? (isOver ? ', to the end' : ', under way') : ''}`,
       text: capitalised(describeEvent(event, latest)),
       noteId: null,
     })),

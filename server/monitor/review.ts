@@ -39,6 +39,10 @@ export interface PassListing extends Pick<PassHead, 'id' | 'link' | 'start' | 'e
   digest: Digest | null;
 }
 
+export class SamplesRemoved extends InputError {
+  override message = 'the samples of this pass have been removed; only its summary is left';
+}
+
 /** A query that touches no more chunks than this is over before a worker would have heard of it. */
 const LIGHT_CHUNKS = 40;
 /** About 100 million samples, which keep a worker busy for a minute. */
@@ -99,8 +103,7 @@ export function createReviewer({ store, jobs, links }: Monitor) {
   }
 
   async function replay(head: PassHead, at: number, withSummary: boolean) {
-    if (head.samplesRemoved)
-      throw new InputError('the samples of this pass have been removed; only its summary is left');
+    if (head.samplesRemoved) throw new SamplesRemoved();
     const key = `${head.id} ${head.start} ${linkOf(head).analysis.revision}`;
     const until = Math.max(head.start, Math.min(at, endOf(head)));
     const request = { linkId: head.linkId, settings: settingsOf(head), start: head.start, at: until, withSummary };

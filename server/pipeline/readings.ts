@@ -14,6 +14,9 @@ export interface Readings extends Pick<SampleBatch, 't' | 'v' | 'gain' | 'q' | '
   flags: Uint8Array;
 }
 
+/** A flag of the pipeline's own: samples are missing before this one, whether or not for long enough to make a gap. */
+export const AFTER_HOLE = 16;
+
 /** Where the spot lies on the detector, from −1 to 1 rightwards and upwards. Null if this sample does not say. */
 export function spotAt({ q }: Readings, i: number, darkV: number): { x: number; y: number } | null {
   if (!q) return null;

@@ -89,13 +89,8 @@ function availabilityOf({ structure: { outages } }: Pass, dropoutMs: number): nu
   return totalMs > 0 ? Math.max(0, outages.clock - runsUnder(outages, 1).time) / totalMs : null;
 }
 
-function figuresInTime(
-  { window, structure, cadence, settings }: Pass,
-  tally: Tally,
-  fit: LognormalFit,
-  driftShare: number,
-) {
-  const stepS = (meanStepMs(cadence) ?? 0) / 1000;
+function figuresInTime({ window, structure, settings }: Pass, tally: Tally, fit: LognormalFit, driftShare: number) {
+  const stepS = structure.fades.clock / Math.max(1, structure.steps) / 1000;
   const variance = varianceOf(clippedMoments(tally.levels));
   const correlation = autocorrelation(window.variogram, variance)[1]?.value ?? 0;
   const sampling = { durationS: structure.fades.clock / 1000, stepS, correlation };
@@ -110,10 +105,9 @@ function figuresInTime(
   };
 }
 
+/** An event that lasted to the end of its pass has no end of its own. */
 export const closedEvents = (pass: Pass): LinkEvent[] =>
-  eventsOf(pass)
-    .filter(({ start, raisedAt }) => Math.max(start, raisedAt) <= pass.lastLight)
-    .map((event) => ({ ...event, end: event.end ?? pass.lastLight }));
+  eventsOf(pass).filter(({ start, raisedAt }) => Math.max(start, raisedAt) <= pass.lastLight);
 
 function orbitWarnings({ settings: { orbit }, motion, start }: Pass): string[] {
   if (!orbit) return [];

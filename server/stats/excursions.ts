@@ -18,6 +18,7 @@ export interface Sampling {
 }
 
 const EULER_GAMMA = 0.5772;
+const MIN_COUNT = 1e-9;
 
 export const observedExcursions = ({ time, count, longest }: RunTotals, durationS: number): Excursions => ({
   probability: durationS > 0 ? Math.min(1, time / 1000 / durationS) : 0,
@@ -33,12 +34,27 @@ export function expectedExcursions(z: number, { durationS, stepS, correlation }:
   const rho = Math.max(-0.9, correlation);
   const crossing = 2 * owensT(z, Math.sqrt((1 - rho) / (1 + rho)));
   const count = probability + crossing * Math.max(0, durationS / stepS - 1);
-  if (count < 1e-9) return { probability, count, meanDurationS: null, longestS: null };
+  if (count < MIN_COUNT) return { probability, count, meanDurationS: null, longestS: null };
   const meanDurationS = Math.max(stepS, (probability * durationS) / count);
   // The mean of the longest of `count` geometric durations.
   const decay = -Math.log1p(-stepS / meanDurationS);
   const longestS = stepS * (0.5 + (Math.log(Math.max(1, count)) + EULER_GAMMA) / decay);
   return { probability, count, meanDurationS, longestS: Math.min(durationS, Math.max(meanDurationS, longestS)) };
+}
+
+/** The same for a level that lies at `z` for each `share` of the time. The longest spell is that of any one part. */
+export function expectedOverParts(parts: { z: number; share: number }[], sampling: Sampling): Excursions {
+  let [probability, count, longestS] = [0, 0, 0];
+  for (const { z, share } of parts) {
+    const whole = expectedExcursions(z, sampling);
+    probability += share * whole.probability;
+    count += share * whole.count;
+    const own = expectedExcursions(z, { ...sampling, durationS: share * sampling.durationS });
+    longestS = Math.max(longestS, own.longestS ?? 0);
+  }
+  if (count < MIN_COUNT) return { probability, count, meanDurationS: null, longestS: null };
+  const meanDurationS = (probability * sampling.durationS) / count;
+  return { probability, count, meanDurationS, longestS: Math.max(meanDurationS, longestS) };
 }
 
 /** Owen's T function by the midpoint rule, after substituting x = tan θ. */

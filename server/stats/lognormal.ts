@@ -64,7 +64,8 @@ function obstacleTo(moments: CensoredMoments): string | undefined {
   if (total === 0) return 'there is no light';
   if (total < MIN_SAMPLES) return `too few readings (${total}; ${MIN_SAMPLES} are needed)`;
   if (seen.n < MIN_UNCLIPPED) {
-    return `${seen.n ? 'nearly ' : ''}every reading is ${countOf(above) > countOf(below) ? 'saturated' : 'dark'}`;
+    const rails = [countOf(above) && 'saturated', countOf(below) && 'dark'].filter(Boolean);
+    return `${seen.n ? 'nearly ' : ''}every reading is ${rails.join(' or ')}`;
   }
   if (varianceOf(seen) < 1e-24) return 'the readings are constant';
 }

@@ -4,6 +4,7 @@ import type { ErrorRequestHandler, Request, Response } from 'express';
 import { isStorageFault } from '../../db/database.ts';
 import { AlarmConflict } from '../alarms/board.ts';
 import { Overloaded } from '../monitor/jobs/pool.ts';
+import { SamplesRemoved } from '../monitor/review.ts';
 import { InputError, messageOf } from '../telemetry/errors.ts';
 import type { Logger } from '../telemetry/logger.ts';
 
@@ -35,6 +36,7 @@ export function problemOf(error: unknown) {
 function statusOf(error: unknown): number {
   if (error instanceof Problem) return error.status;
   if (error instanceof AlarmConflict) return 409;
+  if (error instanceof SamplesRemoved) return 410;
   if (error instanceof InputError) return 400;
   if (error instanceof Overloaded || isStorageFault(error)) return 503;
   // Express and its body parser mark what they refuse.

@@ -151,6 +151,27 @@ describe('the fade table', () => {
   });
 });
 
+describe('a fast link with holes too short for gaps', () => {
+  const whole = signal({ seconds: 60, rateHz: 1000, medianNw: 4, logVariance: 0.25, correlation: Math.exp(-0.1) });
+
+  it('has the fades and the coherence time of the signal', () => {
+    const { fadeTable, timeStructure } = summaryOf(whole.filter((_, i) => i % 1000 < 500));
+    const { probability, meanDurationS, longestS } = fadeTable.fades[0].observed;
+    expect(timeStructure.coherenceTimeS).toBeCloseTo(0.01, 2.6);
+    expect(probability).toBeCloseTo(0.083, 1.6);
+    expect(meanDurationS).toBeCloseTo(summaryOf(whole).fadeTable.fades[0].observed.meanDurationS, 3);
+    expect(longestS).toBeLessThan(0.1);
+  });
+
+  it('has no coherence time if its rate changes', () => {
+    const { timeStructure } = summaryOf(whole.filter((_, i) => i < 20_000 || i % 100 === 0));
+    expect(timeStructure).toMatchObject({
+      coherenceTimeS: null,
+      notes: expect.arrayContaining([expect.stringContaining('rate changes')]),
+    });
+  });
+});
+
 describe('the time structure', () => {
   const fast = { seconds: 20, rateHz: 2000, correlation: Math.exp(-1 / 10), logVariance: 0.1 };
   const vibration = (s) => 0.5 * Math.sin(2 * Math.PI * 123.4 * s);

@@ -45,6 +45,26 @@ describe('a satellite in low orbit', () => {
     expect(summaryOf(drifting, tracked).events).toMatchObject([{ kind: 'drift', endedBy: 'jump' }]);
   });
 
+  it.each([0.8, 1.2])('is steady when the loss is %d of that predicted', (share) => {
+    const passes = [1, 2, 3, 4].map((seed) => signal({ ...link, seed, lossDb: (s) => share * pathLossDb(s) }));
+    expect(passes.flatMap((samples) => summaryOf(samples, tracked).events)).toEqual([]);
+  });
+
+  it('raises a drift at the top of the pass before 4 dB are lost', () => {
+    const topS = (peak.t - start) / 1000;
+    const drifting = signal({ ...link, lossDb: (s) => pathLossDb(s) + Math.max(0, s - topS) / 30 });
+    const [{ kind, raisedAt }] = summaryOf(drifting, tracked).events;
+    expect([kind, raisedAt - peak.t < 120_000]).toEqual(['drift', true]);
+  });
+
+  it('is expected to spend as long under the sensitivity as it does', () => {
+    const { availability, fadeTable } = summaryOf(signal({ ...link, medianNw: 5, lossDb: pathLossDb }), tracked);
+    const { observed, expected } = fadeTable.underSensitivity;
+    expect(availability.observed).toBeLessThan(0.95);
+    expect(availability.expected).toBeCloseTo(availability.observed, 1.7);
+    expect(expected.count / observed.count).toBeCloseTo(1, 0.6);
+  });
+
   it('warns of an old TLE', () => {
     const later = summaryOf(signal({ seconds: 60, start: start + 40 * 86_400_000 }), tracked);
     expect(later.warnings).toContainEqual(expect.stringContaining('40 days old'));

@@ -27,7 +27,9 @@ export function erasOf(store: Store, link: Subject, from: number, to: number): E
     start,
     end: open ? Number.POSITIVE_INFINITY : end,
     settings: withGainsOf(link.settings, store.passes.document(id, 'settings')!),
-    events: (open ? link.openEvents : store.passes.document(id, 'events')) ?? [],
+    events: open
+      ? link.openEvents
+      : (store.passes.document(id, 'events') ?? []).map((event) => ({ ...event, end: event.end ?? end })),
   }));
 }
 

@@ -11,7 +11,8 @@ export interface DriftFreeFit extends LognormalFit {
 
 /** The atmosphere's own fit: the spread about the trend, around the level that the link had outside its events. */
 export function driftFreeFit({ detrended, changes, window }: Pass, whole: LognormalFit): FitResult<DriftFreeFit> {
-  if (!isLearned(changes.tracks.level.noise)) return noFit('it takes 25 seconds of mostly unclipped readings');
+  if (!isLearned(changes.tracks.level.noise))
+    return noFit('it takes 25 mostly unclipped readings, a second or more apart, within windows.driftS');
   const { residuals, absorbed, blocks, quiet } = fullyDetrended(detrended, changes);
   const { fit, reason } = fitLognormal(residuals, spanOf(residuals, window.variogram));
   if (!fit) return noFit(reason);

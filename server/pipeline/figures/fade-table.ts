@@ -1,6 +1,12 @@
 import { DB_PER_LOG } from '../../stats/decibels.ts';
-import { type Excursions, expectedExcursions, observedExcursions, type Sampling } from '../../stats/excursions.ts';
-import { BIN_WIDTH } from '../../stats/histogram.ts';
+import {
+  type Excursions,
+  expectedExcursions,
+  expectedOverParts,
+  observedExcursions,
+  type Sampling,
+} from '../../stats/excursions.ts';
+import { BIN_WIDTH, sum } from '../../stats/histogram.ts';
 import type { Lognormal } from '../../stats/lognormal.ts';
 import { type CensoredMoments, countOf, totalOf } from '../../stats/moments.ts';
 import { type Runs, runsUnder } from '../../stats/runs.ts';
@@ -26,7 +32,7 @@ const DEPTHS_DB = [3, 6, 10];
 const MAX_DOUBT = 0.05;
 
 export function fadeTable(
-  { fades, surges, outages }: Structure,
+  { fades, surges, outages, msByTrend }: Structure,
   levels: CensoredMoments,
   fit: Lognormal,
   sampling: Sampling,
@@ -49,10 +55,20 @@ export function fadeTable(
       expected: expectedExcursions(-depthDb / DB_PER_LOG / Math.sqrt(fit.logVariance), sampling),
     };
   };
+  /** The fit is that of the top of the pass, and the sensitivity is met by the power as it is received. */
+  const underSensitivity = (logLevel: number): FadeRow => {
+    const atTopMs = outages.clock - sum([...msByTrend.values()]);
+    const parts = [[0, atTopMs] as const, ...msByTrend].map(([trend, ms]) => ({
+      z: (logLevel - logMedian - trend) / Math.sqrt(fit.logVariance),
+      share: outages.clock > 0 ? ms / outages.clock : 1,
+    }));
+    const still = row((logMedian - logLevel) * DB_PER_LOG, -1, outages, () => 1);
+    return msByTrend.size > 0 ? { ...still, expected: expectedOverParts(parts, sampling) } : still;
+  };
   const nearestEdge = (x: number) => Math.round(x / BIN_WIDTH);
   return {
     fades: DEPTHS_DB.map((db) => row(db, -1, fades, nearestEdge)),
     surges: DEPTHS_DB.map((db) => row(db, 1, surges, (x) => 1 - nearestEdge(x))),
-    underSensitivity: sensitivity ? row((logMedian - Math.log(sensitivity)) * DB_PER_LOG, -1, outages, () => 1) : null,
+    underSensitivity: sensitivity ? underSensitivity(Math.log(sensitivity)) : null,
   };
 }

@@ -16,19 +16,26 @@ export interface TimeStructure {
 /** A decay that is over within this many samples has been seen to happen, but not timed. */
 const MIN_RESOLVED_LAG = 1.5;
 const BAND_RATIO = 1.02;
+/** Between the mean step and that of most samples, as a logarithm. */
+const MAX_RATE_CHANGE = 0.15;
+
+const stepOf = ({ resolutionHz, density }: PowerSpectrum) => 1 / (2 * resolutionHz * (density.length - 1));
 
 export function timeStructure(welch: Welch, correlations: Correlation[], stepS: number): TimeStructure {
   const notes: string[] = [];
   const lag = coherenceLag(correlations);
-  const isResolved = lag !== null && lag >= MIN_RESOLVED_LAG;
-  if (lag === null) notes.push('No coherence time: the unbroken stretches are too short for the correlation to decay.');
+  const spectrum = powerSpectrum(welch);
+  const isSteady = !spectrum || Math.abs(Math.log(stepOf(spectrum) / stepS)) < MAX_RATE_CHANGE;
+  const isResolved = isSteady && lag !== null && lag >= MIN_RESOLVED_LAG;
+  if (!isSteady) notes.push('No coherence time: the sampling rate changes, so lags are rough. Fit a span of one rate.');
+  else if (lag === null)
+    notes.push('No coherence time: the unbroken stretches are too short for the correlation to decay.');
   else if (!isResolved) {
     notes.push(
       `No coherence time: sampling at ${Number((1 / stepS).toPrecision(3))} Hz is too slow to resolve the scintillation, so the spectrum is aliased.`,
     );
   }
 
-  const spectrum = powerSpectrum(welch);
   if (!spectrum) notes.push('No spectrum: no stretch of samples is long and even enough.');
   if (spectrum?.resampledSegments) {
     notes.push(

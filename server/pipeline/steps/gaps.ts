@@ -1,7 +1,7 @@
 import { type MonoTypeOperatorFunction, tap } from 'rxjs';
 import { Flag, type Pace, stepTo } from '../../telemetry/flags.ts';
 import type { GapEvent } from '../events.ts';
-import type { Readings } from '../readings.ts';
+import { AFTER_HOLE, type Readings } from '../readings.ts';
 
 export interface Cadence extends Pace {
   /** The steps that were not gaps. */
@@ -9,6 +9,9 @@ export interface Cadence extends Pace {
   stepsMs: number;
   gaps: GapEvent[];
 }
+
+/** More than uneven sampling makes. */
+const HOLE_STEPS = 8;
 
 export const newCadence = (): Cadence => ({ lastT: null, usualStepMs: 0, steps: 0, stepsMs: 0, gaps: [] });
 
@@ -23,10 +26,11 @@ export const markGaps = (cadence: Cadence, gapS: number): MonoTypeOperatorFuncti
       const isGap = stepTo(cadence, now, gapS);
       if (lastT === null) continue;
       if (isGap) {
-        flags[i]! |= Flag.gap;
+        flags[i]! |= Flag.gap | AFTER_HOLE;
         stepMs[i] = usualStepMs;
         cadence.gaps.push({ kind: 'gap', start: lastT, raisedAt: now, end: now });
       } else {
+        if (usualStepMs > 0 && now - lastT > HOLE_STEPS * usualStepMs) flags[i]! |= AFTER_HOLE;
         stepMs[i] = now - lastT;
         cadence.steps++;
         cadence.stepsMs += now - lastT;

@@ -7,8 +7,7 @@ import {
   type LagSums,
   type Variogram,
 } from '../../stats/variogram.ts';
-import { Flag } from '../../telemetry/flags.ts';
-import type { Readings } from '../readings.ts';
+import { AFTER_HOLE, type Readings } from '../readings.ts';
 import type { LinkSettings } from '../settings.ts';
 import { addReading, addTally, emptyTally, type Tally } from '../tally.ts';
 
@@ -46,7 +45,7 @@ export function fillWindow(window: RollingWindow, settings: LinkSettings): MonoT
     const { from, to, t, x, flags } = readings;
     for (let i = from; i < to; i++) {
       addReading(sliceFor(t[i]!).tally, readings, i, settings.detector.darkOffsetV);
-      if (flags[i]! & Flag.gap || Number.isNaN(x[i])) breakVariogram(variogram);
+      if (flags[i]! & AFTER_HOLE || Number.isNaN(x[i])) breakVariogram(variogram);
       if (!Number.isNaN(x[i])) addToVariogram(variogram, x[i]!);
     }
   });

@@ -1,6 +1,7 @@
 import * as z from 'zod';
+import { SamplesRemoved } from '../../monitor/review.ts';
 import { REPORT_POINTS, reportOf } from '../../report/report.ts';
-import { found, Problem } from '../problem.ts';
+import { found } from '../problem.ts';
 import { route, type Services } from '../route.ts';
 import { countUpTo, exportOptions, idParams, spanQuery, time } from '../schemas/inputs.ts';
 import * as replies from '../schemas/replies.ts';
@@ -58,8 +59,7 @@ export const passRoutes = [
     async handle(call) {
       const { monitor, reviewer, response, query } = call;
       const head = await passOf(call);
-      if (head.samplesRemoved && query.part === 'samples')
-        throw new Problem(410, 'the samples of this pass have been removed');
+      if (head.samplesRemoved && query.part === 'samples') throw new SamplesRemoved();
       const span = { link: monitor.links.get(head.link)!, from: head.start, to: reviewer.endOf(head) };
       await sendExport(response, monitor, { ...span, ...query, summary: () => reviewer.pass(head) });
     },
