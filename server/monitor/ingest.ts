@@ -4,6 +4,7 @@ import { type Decoded, type Envelope, frameIdOf, openEnvelope, sampleDecoder } f
 import { InputError, messageOf } from '../telemetry/errors.ts';
 import type { Ack, Refusal, Reply } from '../telemetry/frames.ts';
 import type { Logger } from '../telemetry/logger.ts';
+import { scanFrame } from '../telemetry/scan.ts';
 import type { StorageHealth } from './health.ts';
 import type { Link } from './link.ts';
 import type { Clock } from './presence.ts';
@@ -98,12 +99,12 @@ export function createIngest(
     }
   }
 
-  /** `frame` is JSON text, or the value that it stands for. `respond` is called once, after any commit. */
+  /** `frame` is JSON, as text or as bytes, or the value that it stands for. `respond` is called once, after any commit. */
   function submit(frame: unknown, origin: Origin, respond: Waiting['respond']): void {
     if (queue.length === 0) setImmediate(flush);
     let id: Reply['id'] = null;
     try {
-      const value = typeof frame === 'string' ? parse(frame) : frame;
+      const value = parse(frame);
       id = frameIdOf(value);
       queue.push({ id, respond, ...decode(value, origin) });
     } catch (cause) {
@@ -159,9 +160,11 @@ function storeFrames(store: Store, link: Link, frames: Accepted[]): SampleBatch[
   });
 }
 
-function parse(text: string): unknown {
+function parse(frame: unknown): unknown {
+  if (Buffer.isBuffer(frame)) return scanFrame(frame) ?? parse(frame.toString());
+  if (typeof frame !== 'string') return frame;
   try {
-    return JSON.parse(text.replace(/^\ufeff/, ''));
+    return JSON.parse(frame.replace(/^\ufeff/, ''));
   } catch (error) {
     throw new InputError(`the frame is not JSON: ${messageOf(error)}`);
   }

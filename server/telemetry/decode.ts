@@ -11,6 +11,7 @@ import {
   sampleSchema,
   type WireSample,
 } from './frames.ts';
+import { ScannedRows } from './scan.ts';
 import { parseIso, timeFault } from './time.ts';
 
 export interface Decoded {
@@ -21,10 +22,13 @@ export interface Decoded {
 }
 
 /** Samples are checked one by one afterwards, so that a bad one costs only itself. */
-const list = z
-  .custom<unknown[]>(Array.isArray, 'must be a list')
-  .refine((items) => items.length <= MAX_FRAME_SAMPLES, `holds more than ${MAX_FRAME_SAMPLES} samples`);
-const rowEnvelope = rowFrameSchema.extend({ samples: list });
+const listOf = <List extends { length: number }>(isList: (given: unknown) => boolean) =>
+  z
+    .custom<List>(isList, 'must be a list')
+    .refine((items) => items.length <= MAX_FRAME_SAMPLES, `holds more than ${MAX_FRAME_SAMPLES} samples`);
+const list = listOf<unknown[]>(Array.isArray);
+const rows = listOf<unknown[] | ScannedRows>((given) => Array.isArray(given) || given instanceof ScannedRows);
+const rowEnvelope = rowFrameSchema.extend({ samples: rows });
 const columnEnvelope = columnFrameSchema.extend({ v: list.optional(), q: list.optional() });
 
 export type Envelope = z.infer<typeof rowEnvelope> | z.infer<typeof columnEnvelope>;
@@ -99,9 +103,21 @@ export function sampleDecoder(detector: Detector): (envelope: Envelope, now: num
     return flawless(batch, envelope);
   }
 
+  function scannedRows(given: ScannedRows, envelope: Envelope, now: number): Decoded {
+    const { t, v } = given;
+    const gain = resolve(String(given.gain ?? envelope.gain ?? NO_GAIN));
+    let isFine = gain !== undefined;
+    for (let i = 0; isFine && i < t.length; i++) isFine = !timeFault(t[i]!, now);
+    if (!isFine) return oneByOne(given.toObjects(), envelope, now);
+    for (let i = 0; i < t.length; i++) t[i] = toMicrosecond(t[i]!);
+    return flawless({ t, v, gain: new Array(t.length).fill(gain) }, envelope);
+  }
+
   return (envelope, now) => {
     if ('samples' in envelope) {
-      return plainRows(envelope.samples, envelope, now) ?? oneByOne(envelope.samples, envelope, now);
+      const { samples } = envelope;
+      if (samples instanceof ScannedRows) return scannedRows(samples, envelope, now);
+      return plainRows(samples, envelope, now) ?? oneByOne(samples, envelope, now);
     }
     const { v, q, rateHz } = envelope;
     const t0 = timeOf(envelope.t0);

@@ -28,8 +28,13 @@ const MAX_AHEAD_MS = 3_600_000;
 
 /** Why a sample cannot have this time, if it cannot. */
 export function timeFault(t: number, now: number): string | undefined {
-  if (t < EARLIEST_MS) return `the time ${t} looks like seconds; times are Unix milliseconds`;
-  if (t > now + MAX_AHEAD_MS) return `the time ${t} lies more than an hour ahead of the server's clock`;
+  // First, or V8 may turn every sample's time into text before it knows that none is needed.
+  if (!(t < EARLIEST_MS || t > now + MAX_AHEAD_MS)) return undefined;
+  const fault =
+    t < EARLIEST_MS
+      ? 'looks like seconds; times are Unix milliseconds'
+      : "lies more than an hour ahead of the server's clock";
+  return `the time ${t} ${fault}`;
 }
 
 /** A time as people give it in a URL or on a command line: Unix milliseconds or ISO 8601. NaN if it is neither. */

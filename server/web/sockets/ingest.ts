@@ -25,7 +25,7 @@ export function serveSender(socket: WebSocket, caller: Caller, ingest: Ingest): 
   }
   socket.on('message', (data) => {
     regulate(+1);
-    ingest.submit(data.toString(), origin, (reply) => socket.send(JSON.stringify(reply), () => regulate(-1)));
+    ingest.submit(data, origin, (reply) => socket.send(JSON.stringify(reply), () => regulate(-1)));
   });
   socket.on('close', () => {
     for (const link of fed) link.presence.disconnect(socket);
