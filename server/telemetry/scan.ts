@@ -13,8 +13,12 @@ export class ScannedRows {
     this.length = t.length;
   }
 
+  at(i: number): object {
+    return { t: this.t[i], v: this.v[i], gain: this.gain };
+  }
+
   toObjects(): object[] {
-    return Array.from(this.t, (t, i) => ({ t, v: this.v[i], gain: this.gain }));
+    return Array.from(this.t, (_, i) => this.at(i));
   }
 }
 

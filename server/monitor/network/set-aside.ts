@@ -25,7 +25,7 @@ export function leftOver(text: string, publishedAt: number, reply: Reply): Entry
   const envelope = openEnvelope(JSON.parse(text));
   const sampleAt = (i: number) =>
     'samples' in envelope
-      ? envelope.samples[i]
+      ? envelope.samples.at(i)
       : { t: timeOf(envelope.t0) + (1000 * i) / envelope.rateHz, v: envelope.v?.[i], q: envelope.q?.[i] };
   const { link, gain, simulated } = envelope;
   const samples = reply.rejected.map(({ index }) => sampleAt(index));
