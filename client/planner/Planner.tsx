@@ -1,4 +1,4 @@
-import { useMemo } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import type { LinkDescription } from '../../server/monitor/link.ts';
 import type { LinkModel } from '../../server/optics/model.ts';
 import { plan } from '../../server/optics/plan.ts';
@@ -127,6 +127,11 @@ function Slider({
   const name = unit ? `${label}, ${unit}` : label;
   const step = isWhole ? 1 : 'any';
   const set = (chosen: number) => Number.isFinite(chosen) && adjust({ [key]: chosen });
+  // Written only when it changes, or any news from the server would undo what is being typed.
+  const field = useRef<HTMLInputElement>(null);
+  useLayoutEffect(() => {
+    field.current!.value = String(value);
+  }, [value]);
   return (
     <div class="slider">
       <span>
@@ -134,10 +139,10 @@ function Slider({
         {unit && `, ${unit}`}
       </span>
       <input
+        ref={field}
         type="number"
         aria-label={name}
         step={step}
-        value={value}
         onChange={({ currentTarget }) => set(currentTarget.valueAsNumber)}
       />
       <input

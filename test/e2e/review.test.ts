@@ -169,16 +169,23 @@ describe.skipIf(!browserPath)('the planner', () => {
     const server = await startServer();
     const page = await openPage(`${server.url}#/planner`);
     await textOf(page, '.tiles').toMatch(/4\.72 nW.*0\.93%/s);
-    const enter = async (name, value) => {
-      await page.getByRole('spinbutton', { name }).fill(value);
-      await page.keyboard.press('Enter');
-    };
-    await enter('Beams', '1');
+    // News from the server must not undo what is being typed.
+    await page.getByRole('spinbutton', { name: 'Beams' }).fill('1');
+    await server.post('ingest', {
+      link: 'gold',
+      samples: signal({ start: Date.now() - 40_000, seconds: 40, isDark: during(30, 40) }),
+    });
+    await textOf(page, '.banner').toContain('Dropout');
+    await textOf(page, '.clock').not.toBe(await page.locator('.clock').innerText());
+    await page.keyboard.press('Enter');
     await textOf(page, '.tiles').toMatch(/4\.01 nW.*6\.6%/s);
     await page.getByLabel('Conventions').selectOption('gold-1996');
     await textOf(page, '[aria-label="Link budget"]').toContain('10.49 nW');
     await expect.poll(() => page.url()).toContain('beams=1&conventions=gold-1996');
-    await enter('Power', '-1');
+    await page.getByRole('spinbutton', { name: 'Power' }).fill('-1');
+    await page.keyboard.press('Enter');
     await textOf(page, '.fault').toContain('powerW');
+    await page.getByRole('button', { name: 'Reset' }).click();
+    await expect.poll(() => page.getByRole('spinbutton', { name: 'Power' }).inputValue()).toBe('13.2');
   });
 });

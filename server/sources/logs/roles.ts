@@ -23,7 +23,7 @@ export interface Roles {
 const fold = (name: string) => name.normalize('NFKC').toLowerCase().replace(/\s+/g, '');
 
 /** How to name each of these columns in an option. */
-export const choicesOf = (some: Column[], all: Column[]): string[] =>
+const choicesOf = (some: Column[], all: Column[]): string[] =>
   some.map(({ name, title, index }) => {
     const isUnique = (text: string) => all.filter((c) => [c.name, c.title].map(fold).includes(fold(text))).length === 1;
     return [name, title].find((text) => text !== '' && isUnique(text)) ?? `#${index + 1}`;
