@@ -67,6 +67,6 @@ export function useLiveTrace(link: string, range: Range, fixed: boolean, lastSam
   const buckets = useMemo(() => {
     const since = live.filter(({ from }) => from <= range.to && from >= (data?.from ?? 0));
     return extended(data?.buckets ?? [], since, 0, range.from - spanMs / 20);
-  }, [data, live]);
+  }, [data, live, range.to]);
   return { buckets, events: data?.events, error };
 }
