@@ -33,8 +33,9 @@ const areAlike = (passes: Loaded[]) => new Set(passes.map(({ unit }) => decibelS
 
 function overlays(passes: Loaded[]): Plot[] {
   const [{ unit }] = passes as [Loaded];
-  const label = areAlike(passes) ? `Power, ${decibelScale(unit).unit}` : 'dB from the median';
-  const zeroOf = ({ fit, unit }: Loaded) => (fit && !areAlike(passes) ? decibelScale(unit).of(fit.median) : 0);
+  const isAbsolute = areAlike(passes);
+  const label = isAbsolute ? `Power, ${decibelScale(unit).unit}` : 'dB from the median';
+  const zeroOf = ({ fit, unit }: Loaded) => (fit && !isAbsolute ? decibelScale(unit).of(fit.median) : 0);
   const traces = passes.map((pass, tone): PlotSeries => {
     const trace = traceOf(pass.buckets, (sample) =>
       decibelScale(pass.unit).of(drawnPower(sample, (pass.histogram.edges[0] ?? 0) / 2)),

@@ -23,7 +23,10 @@ export interface Status {
   tracking: 'learning' | 'steady' | 'drifting' | 'lost';
   fit: LognormalFit | null;
   noFitReason: string | null;
-  /** The fitted median at the satellite's present position, or the lower level of a fade or drift. Null in a dropout. */
+  /**
+   * The fitted median at the satellite's present position, or the lower level of a fade or drift.
+   * Null in a dropout, unless that lies within a fade.
+   */
   level: number | null;
   marginDb: number | null;
   scintillationIndex: number | null;

@@ -23,7 +23,7 @@ export function formatIso(t: number): string {
 }
 
 /** Times under this are taken for seconds. It is March 1973. */
-const EARLIEST_MS = 1e11;
+export const EARLIEST_MS = 1e11;
 const MAX_AHEAD_MS = 3_600_000;
 
 /** Why a sample cannot have this time, if it cannot. */

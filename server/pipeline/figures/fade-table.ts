@@ -57,13 +57,14 @@ export function fadeTable(
   };
   /** The fit is that of the top of the pass, and the sensitivity is met by the power as it is received. */
   const underSensitivity = (logLevel: number): FadeRow => {
+    const still = row((logMedian - logLevel) * DB_PER_LOG, -1, outages, () => 1);
+    if (msByTrend.size === 0) return still;
     const atTopMs = outages.clock - sum([...msByTrend.values()]);
     const parts = [[0, atTopMs] as const, ...msByTrend].map(([trend, ms]) => ({
       z: (logLevel - logMedian - trend) / Math.sqrt(fit.logVariance),
       share: outages.clock > 0 ? ms / outages.clock : 1,
     }));
-    const still = row((logMedian - logLevel) * DB_PER_LOG, -1, outages, () => 1);
-    return msByTrend.size > 0 ? { ...still, expected: expectedOverParts(parts, sampling) } : still;
+    return { ...still, expected: expectedOverParts(parts, sampling) };
   };
   const nearestEdge = (x: number) => Math.round(x / BIN_WIDTH);
   return {

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { EXPORT_FORMATS, EXPORT_PARTS } from '../../monitor/queries/export.ts';
 import { FOR_EVER } from '../../monitor/store.ts';
-import { parseTime } from '../../telemetry/time.ts';
+import { EARLIEST_MS, parseTime } from '../../telemetry/time.ts';
 
 const NOT_A_TIME = 'must be Unix milliseconds or an ISO 8601 time';
 
@@ -15,7 +15,10 @@ export const time = z
   .describe('Unix milliseconds or ISO 8601');
 
 /** A span that ends between 1973 and 5138 in seconds would only give an empty answer. */
-const endTime = time.refine((t) => t < 1e8 || t >= 1e11, 'looks like seconds; times are Unix milliseconds');
+const endTime = time.refine(
+  (t) => t < EARLIEST_MS / 1000 || t >= EARLIEST_MS,
+  'looks like seconds; times are Unix milliseconds',
+);
 
 export const countUpTo = (most: number, usual: number) => {
   const error = `must be a whole number from 1 to ${most}`;
